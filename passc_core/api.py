@@ -1,0 +1,106 @@
+"""The Python API. Each function loads only the libraries that its stage needs."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from passc_core import environment
+from passc_core.cases.loading import build_case, load_case
+from passc_core.errors import InputError
+from passc_core.files import write_text
+from passc_core.inspection.fields import probe_run
+from passc_core.inspection.flow import Settings
+from passc_core.inspection.readers import read_dataset
+from passc_core.inspection.scoring import score_dataset, score_run
+from passc_core.launching.mpi import solve_on_ranks
+from passc_core.runs.folder import METRICS, Run, is_run, open_run
+from passc_core.runs.frames import flow_arrays
+from passc_core.runs.writing import locked
+
+__all__ = ["measure", "open_run", "probe", "solve", "train"]
+
+type Place = str | os.PathLike[str]
+
+
+def _run(run: Run | Place) -> Run:
+    return open_run(run.path if isinstance(run, Run) else run)
+
+
+def solve(
+    case: Place,
+    folder: Place,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
+    ranks: int = 1,
+) -> Run:
+    """Solve a built-in case or a TOML file into a run folder.
+
+    ``settings`` overrides case keys, as in ``{"freestream.mach": 8}``. Under ``mpiexec``, call
+    this on every rank and leave ``ranks`` at 1.
+    """
+    checked = load_case(os.fspath(case), settings)
+    environment.require("solving")
+    if checked.output.checkpoint or checked.initial.checkpoint:
+        environment.require("checkpoints")
+    if ranks == 1:
+        from passc_core.solver import driver
+
+        driver.solve(checked, Path(folder), resume, overwrite)
+    else:
+        solve_on_ranks(checked, Path(folder), resume, overwrite, ranks)
+    return open_run(folder)
+
+
+def train(
+    run: Run | Place, settings: Mapping[str, Any] | None = None, *, resume: bool = False, overwrite: bool = False
+) -> Run:
+    """Train the correction of a solved run. ``settings`` overrides its ``training.*`` keys."""
+    path, settings = _run(run).path, settings or {}
+    if foreign := [key for key in settings if not key.startswith("training.")]:
+        raise InputError(f"{foreign[0]} cannot change once a case is solved; set only training.* keys here.")
+    environment.require("training")
+    with locked(path):
+        run = open_run(path)
+        stored = run.case.get("training", {})
+        if resume and run.corrections and not run.corrections[-1].finished:
+            stored = run.corrections[-1].settings
+        training = build_case({"training": stored}, settings, str(path)).training
+        from passc_core.correction import driver
+
+        driver.train(run, training, resume, overwrite)
+        write_text(run.file(METRICS), json.dumps(score_run(run, Settings()), indent=1) + "\n")
+    return run
+
+
+def measure(source: Run | Place, *, mach: float | None = None, gamma: float | None = None, **more: Any) -> dict[str, Any]:
+    """What ``passc measure --json`` prints, for a run or another solver's file.
+
+    ``more`` takes the command's other options: ``nose_radius``, ``body`` and ``detector``.
+    """
+    settings = Settings(mach=mach, gamma=gamma, **more)
+    if isinstance(source, Run) or is_run(Path(source)):
+        return score_run(_run(source), settings)
+    data = read_dataset(Path(source))
+    try:
+        return score_dataset(data, settings)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def probe(run: Run | Place, points: ArrayLike, field: str = "fem", time: float | None = None) -> dict[str, np.ndarray]:
+    """The columns of ``passc probe`` at (n, 2) points: SI units, and NaN outside the fluid."""
+    run, places = _run(run), np.asarray(points, float)
+    if places.ndim != 2 or places.shape[1] != 2:
+        raise InputError(f"The points have the shape {places.shape}; give one row of x and y for each.")
+    if field not in ("fem", "passc"):
+        raise InputError(f"There is no field {field!r}; use fem or passc.")
+    arrays = flow_arrays(probe_run(run, places, field, time), run.stream.gas)
+    density, (u, v, _) = arrays.pop("density"), arrays.pop("velocity").T
+    return {"x": places[:, 0], "y": places[:, 1], "density": density, "velocity_x": u, "velocity_y": v, **arrays}

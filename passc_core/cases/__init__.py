@@ -1,0 +1,1 @@
+"""Cases: the schema of a case file, how one is read, and the built-in ones."""

@@ -1,0 +1,112 @@
+"""From a built-in name or a TOML file, plus overrides, to a checked case."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from passc_core.cases.schema import Case
+from passc_core.errors import InputError, suggestion
+from passc_core.files import read_text
+
+BUILTIN = Path(__file__).parent / "builtin"
+SIZE_LIMIT = 2**20
+_PATH_KEYS = ("mesh.file", "initial.checkpoint")
+
+
+def builtin_names() -> list[str]:
+    return sorted(path.stem for path in BUILTIN.glob("*.toml"))
+
+
+def known_keys() -> list[str]:
+    return [
+        f"{section}.{key}"
+        for section, field in Case.model_fields.items()
+        if isinstance(field.default, BaseModel)
+        for key in type(field.default).model_fields
+    ]
+
+
+def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
+    """``KEY=VALUE`` strings as a mapping. A value that is not TOML is taken as text."""
+    overrides = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (key and equals and text):
+            raise InputError(f"--set {assignment!r} is not KEY=VALUE; write it like freestream.mach=8.")
+        try:
+            (value,) = tomllib.loads(f"value = {text}").values()
+        except (ValueError, RecursionError):
+            value = text
+        overrides[key] = text if key in _PATH_KEYS and not isinstance(value, str) else value
+    return overrides
+
+
+def load_case(source: str | Path, overrides: Mapping[str, Any] | None = None) -> Case:
+    path = Path(source)
+    if str(source) in builtin_names() and not path.is_file():
+        path = BUILTIN / f"{source}.toml"
+    elif not path.exists() and not path.suffix:
+        raise InputError(
+            f"There is no case file or built-in case {source}; {suggestion(str(source), builtin_names())}"
+        )
+    try:
+        content = tomllib.loads(read_text(path, SIZE_LIMIT))
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}; write each setting as key = value, with text in "
+            "straight quotes, a decimal point in numbers and / in paths."
+        ) from None
+    for key in _PATH_KEYS:
+        section, name = key.split(".")
+        if isinstance(table := content.get(section), dict) and isinstance(table.get(name), str):
+            table[name] = _absolute(table[name], path.parent)
+    return build_case(content, overrides or {}, str(source))
+
+
+def build_case(content: Mapping[str, Any], overrides: Mapping[str, Any], origin: str) -> Case:
+    """Check ``content`` with dotted-key ``overrides`` laid over it. Messages name ``origin``."""
+    merged = deepcopy(dict(content))
+    for key, value in overrides.items():
+        if key in _PATH_KEYS and isinstance(value, str | Path):
+            value = _absolute(value, Path.cwd())
+        section, _, name = key.partition(".")
+        if not name:
+            merged[section] = value
+        elif isinstance(merged.setdefault(section, {}), dict):
+            merged[section][name] = value
+    if isinstance(version := merged.get("version"), int) and version > 1:
+        raise InputError(f"{origin} has format version {version}, but this PASSC reads 1; upgrade PASSC.")
+    try:
+        return Case.model_validate(merged)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        key = ".".join(map(str, problem["loc"]))
+        where = "--set" if any(key in (name, name.partition(".")[0]) for name in overrides) else origin
+        raise InputError(f"{where}: {_explain(key, problem)}") from None
+
+
+def _absolute(name: str | Path, base: Path) -> str:
+    return str((base / Path(name).expanduser()).absolute())
+
+
+def _explain(key: str, problem: Mapping[str, Any]) -> str:
+    value = problem["input"]
+    if problem["type"] == "extra_forbidden":
+        if isinstance(value, dict) and value:
+            key += f".{next(iter(value))}"
+        namesakes = [name for name in known_keys() if name.endswith("." + key.rpartition(".")[2])]
+        return f"unknown key {key}; {suggestion(key, namesakes or known_keys())}"
+    if problem["type"] == "value_error":
+        return f"{key} {problem['ctx']['error']}.".lstrip()
+    if problem["type"] in ("model_type", "dict_type"):
+        return f"{key} is a section, not a value; put its keys under a [{key}] line."
+    need = re.sub(r"^Input should be (a valid )?", lambda m: "a " if m[1] else "", problem["msg"])
+    need = need.replace("a boolean", "true or false").replace("a integer", "a whole number")
+    if key == "freestream.mach" and problem["type"] == "greater_than":
+        need += ", as PASSC solves supersonic flow"
+    return f"{key} is {repr(value)[:60]}; it must be {need}."

@@ -1,0 +1,90 @@
+"""The paper's objective for one step: what is sampled, and its gradient in cache-sized chunks."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+import torch
+
+from passc_core.correction.losses.boundary import BoundaryLoss
+from passc_core.correction.losses.data import DataLoss
+from passc_core.correction.losses.piece import Piece
+from passc_core.correction.losses.tiles import TILES, tile_piece
+from passc_core.correction.losses.volumes import StratumBalance, volume_pieces
+from passc_core.correction.losses.windows import window_piece
+from passc_core.correction.presets import CURRICULUM, Preset
+from passc_core.correction.problem import Problem
+from passc_core.correction.samplers import PATCH_SIZES, WINDOW_SIZES, BoxSampler
+from passc_core.physics.control_volumes import box_rule
+
+GROUPS = {
+    "data": {"data": 1.0},
+    "physics": {"volumes": 1.0, "entropy": 0.1, "windows": 1.0, "tiles": 1.0, "aggregates": 1.0},
+    "boundary": {"inflow": 1.0, "slip": 1.0},
+}
+EDGE_POINTS, TILING_PERIOD = 11, 4
+CPU_CHUNK = 4500
+
+
+def curriculum(share: float) -> dict[str, float]:
+    shares, *weights = np.array(CURRICULUM).T
+    return {group: float(np.interp(share, shares, row)) for group, row in zip(GROUPS, weights)}
+
+
+def grouped(losses: Mapping[str, np.ndarray]) -> dict[str, float]:
+    return {
+        group: float(sum(weight * losses.get(name, 0.0) for name, weight in terms.items()))
+        for group, terms in GROUPS.items()
+    }
+
+
+class Objective:
+    def __init__(self, problem: Problem, preset: Preset, physics: bool = True) -> None:
+        self._preset, self._physics, self._gas = preset, physics, problem.stream.scaled_gas
+        self._area_points = preset.area_points if problem.window else 0
+        self._boxes, self._boundary = BoxSampler(problem), BoundaryLoss(problem)
+        self.data, self.balance = DataLoss(problem), StratumBalance()
+
+    def pieces(self, step: int, rows: np.ndarray, random: np.random.Generator) -> list[Piece]:
+        preset, gas, pieces = self._preset, self._gas, self.data.pieces(rows)
+        if not self._physics:
+            return pieces
+        volumes = self._boxes.volumes(preset.volumes, random)
+        pieces += volume_pieces(volumes, box_rule(EDGE_POINTS, self._area_points), gas, self.balance)
+        pieces.append(window_piece(self._boxes.rectangles(preset.windows, WINDOW_SIZES, random), gas))
+        if step % TILING_PERIOD == 0:
+            patches = self._boxes.rectangles(preset.patches, PATCH_SIZES, random)
+            pieces.append(tile_piece(patches, box_rule(EDGE_POINTS, self._area_points, TILES), gas))
+        return pieces + self._boundary.pieces(preset.boundary_points, preset.boundary_times, random)
+
+
+def _chunks(pieces: list[Piece], size: float) -> Iterator[list[Piece]]:
+    chunk: list[Piece] = []
+    for piece in pieces:
+        if chunk and sum(len(p.points) for p in [*chunk, piece]) > size:
+            yield chunk
+            chunk = []
+        chunk.append(piece)
+    yield chunk
+
+
+def accumulate(
+    network: Callable[[torch.Tensor], torch.Tensor],
+    pieces: list[Piece],
+    weights: Mapping[str, float],
+    device: torch.device,
+    chunk_size: float,
+) -> dict[str, np.ndarray]:
+    """Add the gradient of the weighted objective to the network's, and return each loss."""
+    factors = {name: weights[group] * factor for group, terms in GROUPS.items() for name, factor in terms.items()}
+    totals: dict[str, torch.Tensor] = defaultdict(lambda: torch.zeros((), device=device))
+    for chunk in _chunks(pieces, chunk_size):
+        points = torch.from_numpy(np.vstack([piece.points for piece in chunk])).to(device)
+        objective = torch.zeros((), device=device)
+        for piece, states in zip(chunk, network(points).split([len(piece.points) for piece in chunk])):
+            for name, loss in piece.losses(states).items():
+                totals[name] = totals[name] + loss.detach()
+                if name in factors:
+                    objective = objective + factors[name] * loss
+        objective.backward()
+    return {name: total.double().cpu().numpy() for name, total in totals.items()}

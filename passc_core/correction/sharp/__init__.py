@@ -1,0 +1,1 @@
+"""The preset ``sharp``: fit the shock as a curve, and train the smooth layer behind it."""

@@ -1,0 +1,33 @@
+"""The failures that reach users, each as one sentence with the cause and the cure."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+
+class PasscError(Exception):
+    """Base of every failure that PASSC reports without a traceback."""
+
+    exit_status = 1
+
+
+class InputError(PasscError):
+    """A file, setting or argument cannot be used."""
+
+    exit_status = 2
+
+
+class ComputationError(PasscError):
+    """The input was acceptable, but the work did not succeed."""
+
+
+class FeatureNotFound(PasscError):
+    """The data is readable, but holds no shock or body to measure."""
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The second half of a message about an unknown name: the nearest choice, or all of them."""
+    names = sorted(choices)
+    nearest = difflib.get_close_matches(word, names, n=1)
+    return f"did you mean {nearest[0]}?" if nearest else f"use one of {', '.join(names)}."

@@ -1,0 +1,99 @@
+"""Writing files so that a crash loses nothing, and reading text however it was saved."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from passc_core.errors import ComputationError, InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def remove(path: Path) -> None:
+    """Delete a file or folder if it exists. A link is removed, never followed."""
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def draft_of(path: Path) -> Path:
+    """The hidden name under which ``path`` is written until it is complete."""
+    return path.with_name(f".partial-{path.name}")
+
+
+def publish(draft: Path, path: Path) -> None:
+    """Give a complete file or folder its real name."""
+    if draft.is_dir():
+        remove(path)
+    else:
+        with draft.open("rb") as stream:
+            os.fsync(stream.fileno())
+    draft.replace(path)
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a draft path to write. It replaces ``path`` only if the block completes."""
+    draft = draft_of(path)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        remove(draft)
+        try:
+            yield draft
+            publish(draft, path)
+        finally:
+            remove(draft)
+    except OSError as error:
+        raise ComputationError(
+            f"Could not write {path} ({error.strerror or error}); free some disk space or check "
+            "the permissions, then run again (a solve or training continues with --resume)."
+        ) from error
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
+def check_readable(path: Path, limit: int) -> None:
+    """Refuse anything but a readable, non-empty file of at most ``limit`` bytes."""
+    if not path.exists():
+        raise InputError(f"{path} does not exist; check the path.")
+    if not path.is_file() or not os.access(path, os.R_OK):
+        raise InputError(f"{path} is not a readable file; check the path and its permissions.")
+    size = path.stat().st_size
+    if size == 0:
+        raise InputError(f"{path} is empty; save or copy it again.")
+    if size > limit:
+        raise InputError(
+            f"{path} has {size / 2**20:,.0f} MiB, over the limit of {limit / 2**20:,.0f} MiB; "
+            "check that it is the right file, or make it smaller."
+        )
+
+
+def read_text(path: Path, limit: int) -> str:
+    """The text of a UTF-8, UTF-16 or UTF-32 file, with ``\\n`` line ends."""
+    check_readable(path, limit)
+    raw = path.read_bytes()
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in raw[:2]:
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}, line {line}: this is not UTF-8 or UTF-16 text; save the file as UTF-8."
+        ) from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")

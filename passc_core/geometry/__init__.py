@@ -1,0 +1,1 @@
+"""Triangle meshes as plain arrays: topology, distances, interpolation and subdivision."""

@@ -1,0 +1,37 @@
+"""Placing points and boxes in the fluid, clear of a mesh's real boundary."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from passc_core.geometry.mesh import Mesh
+
+
+def clearance(
+    centres: np.ndarray, segments: np.ndarray, shape: np.ndarray | None = None
+) -> np.ndarray:
+    """How far a box at each centre can grow before it touches one of the (k, 2, 2) segments.
+
+    The result is a half-width; or, given (n, 2) half-widths as ``shape``, a factor on those.
+    It is exact: a box misses a segment if x, y or the segment's normal separates the two.
+    """
+    if not len(segments):
+        return np.full(len(centres), np.inf)
+    width, height = (1.0, 1.0) if shape is None else (shape[:, :1], shape[:, 1:])
+    middle, (run, rise) = segments.mean(axis=1), (segments[:, 1] - segments[:, 0]).T / 2
+    x, y = centres[:, :1] - middle[:, 0], centres[:, 1:] - middle[:, 1]
+    along_axes = np.maximum((abs(x) - abs(run)) / width, (abs(y) - abs(rise)) / height)
+    along_normal = abs(x * rise - y * run) / (width * abs(rise) + height * abs(run))
+    return np.maximum(along_axes, along_normal).min(axis=1)
+
+
+class FluidSampler:
+    """Random points in a mesh: uniform by area, or with each triangle as likely as its weight."""
+
+    def __init__(self, mesh: Mesh, weights: np.ndarray | None = None) -> None:
+        self._corners = mesh.points[mesh.triangles]
+        self._cumulative = np.cumsum(mesh.areas if weights is None else weights)
+
+    def draw(self, count: int, random: np.random.Generator) -> np.ndarray:
+        cells = np.searchsorted(self._cumulative, random.random(count) * self._cumulative[-1])
+        return np.einsum("na,nai->ni", random.dirichlet(np.ones(3), count), self._corners[cells])

@@ -1,0 +1,65 @@
+"""Linear interpolation of nodal values at any points, through VTK's cell locator."""
+
+from __future__ import annotations
+
+import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonDataModel import vtkPolyData, vtkStaticCellLocator
+from vtkmodules.vtkFiltersCore import vtkProbeFilter
+
+from passc_core.geometry.mesh import Mesh
+from passc_core.geometry.vtk_arrays import make_grid, make_points
+
+# A point on the boundary may be rounded to just outside it, so a miss is retried close by.
+_SLACK = 2e-7
+_NUDGES = _SLACK * np.array([(0, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+
+
+class Interpolant:
+    """Call it with (n, 2) points to get (n, k) values, NaN outside the mesh."""
+
+    def __init__(self, mesh: Mesh, values: np.ndarray) -> None:
+        # VTK's tolerances suit coordinates of order one.
+        self._origin = mesh.points.min(axis=0)
+        self._size = np.ptp(mesh.points, axis=0).max()
+        self._width = values.shape[1]
+        grid = make_grid(self._normalised(mesh.points), mesh.triangles, {"values": values})
+        locator = vtkStaticCellLocator()
+        locator.SetNumberOfCellsPerNode(2)
+        locator.SetDataSet(grid)
+        locator.BuildLocator()
+        self._probe = vtkProbeFilter()
+        self._probe.SetSourceData(grid)
+        self._probe.ComputeToleranceOff()
+        self._probe.SetTolerance(1e-12)
+        if hasattr(self._probe, "SetCellLocator"):
+            self._probe.SetCellLocator(locator)
+        else:  # before VTK 9.7
+            from vtkmodules.vtkCommonDataModel import vtkCellLocatorStrategy
+
+            self._locator, strategy = locator, vtkCellLocatorStrategy()
+            strategy.SetCellLocator(locator)
+            self._probe.SetFindCellStrategy(strategy)
+
+    def _normalised(self, points: np.ndarray) -> np.ndarray:
+        return (points - self._origin) / self._size
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        points = self._normalised(points)
+        values = np.full((len(points), self._width), np.nan)
+        missing = np.flatnonzero((abs(points - 0.5) <= 0.5 + _SLACK).all(axis=1))
+        for nudge in _NUDGES:
+            if len(missing):
+                values[missing] = self._look_up(points[missing] + nudge)
+                missing = missing[np.isnan(values[missing, 0])]
+        return values
+
+    def _look_up(self, points: np.ndarray) -> np.ndarray:
+        cloud = vtkPolyData()
+        cloud.SetPoints(make_points(points))
+        self._probe.SetInputData(cloud)
+        self._probe.Update()
+        data = self._probe.GetOutput().GetPointData()
+        values = vtk_to_numpy(data.GetArray("values")).reshape(len(points), -1)
+        found = vtk_to_numpy(data.GetArray("vtkValidPointMask")) != 0
+        return np.where(found[:, None], values, np.nan)

@@ -1,0 +1,149 @@
+"""A 2D triangle mesh, and what follows from its arrays alone."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+
+def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def signed_areas(points: np.ndarray, triangles: np.ndarray) -> np.ndarray:
+    x, y = points[:, 0][triangles.T], points[:, 1][triangles.T]
+    return ((x[1] - x[0]) * (y[2] - y[0]) - (y[1] - y[0]) * (x[2] - x[0])) / 2
+
+
+def anticlockwise(points: np.ndarray, triangles: np.ndarray) -> np.ndarray:
+    return np.where(signed_areas(points, triangles)[:, None] < 0, triangles[:, ::-1], triangles)
+
+
+def edge_keys(edges: np.ndarray) -> np.ndarray:
+    """One integer for each (..., 2) node pair, the same in either direction."""
+    first, second = edges[..., 0].astype(np.int64), edges[..., 1].astype(np.int64)
+    return np.minimum(first, second) << 31 | np.maximum(first, second)
+
+
+def _pairs(keys: np.ndarray) -> np.ndarray:
+    return np.column_stack([keys >> 31, keys & (2**31 - 1)])
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """``points`` is (n, 2) and ``triangles`` (m, 3), anticlockwise.
+
+    ``tags`` maps a name to (k, 2) boundary edges. Boundary edges keep the fluid on their left.
+    """
+
+    points: np.ndarray
+    triangles: np.ndarray
+    tags: dict[str, np.ndarray] = field(default_factory=dict)
+
+    @cached_property
+    def areas(self) -> np.ndarray:
+        return signed_areas(self.points, self.triangles)
+
+    @property
+    def sides(self) -> np.ndarray:
+        """(m, 3, 2): side i of a triangle runs from its corner i to the next."""
+        return np.stack([self.triangles, np.roll(self.triangles, -1, axis=1)], axis=-1)
+
+    @cached_property
+    def edges(self) -> np.ndarray:
+        """Every edge once, in the order of `edge_keys`."""
+        return _pairs(np.unique(edge_keys(self.sides)))
+
+    @cached_property
+    def boundary(self) -> np.ndarray:
+        """The edges that only one triangle has, in the order of `edge_keys`."""
+        sides = self.sides.reshape(-1, 2)
+        coded = np.sort(edge_keys(sides) << 1 | (sides[:, 0] > sides[:, 1]))
+        differs = np.concatenate([[True], np.diff(coded >> 1) != 0, [True]])
+        coded = coded[differs[:-1] & differs[1:]]
+        edges = _pairs(coded >> 1)
+        return np.where((coded & 1)[:, None] == 1, edges[:, ::-1], edges)
+
+    @property
+    def diameters(self) -> np.ndarray:
+        return self.lengths(self.sides).max(axis=1)
+
+    @cached_property
+    def basis_gradients(self) -> np.ndarray:
+        """(m, 3, 2): the gradient of each corner's hat function."""
+        opposite = self.normals(np.roll(self.sides, -1, axis=1))
+        return -opposite / (2 * self.areas[:, None, None])
+
+    def normals(self, edges: np.ndarray) -> np.ndarray:
+        """Normals to the right of the edges (out of the fluid), as long as the edges."""
+        along = self.points[edges[..., 1]] - self.points[edges[..., 0]]
+        return along[..., ::-1] * (1.0, -1.0)
+
+    def lengths(self, edges: np.ndarray) -> np.ndarray:
+        return np.linalg.norm(self.normals(edges), axis=-1)
+
+    def unit_normals(self, edges: np.ndarray) -> np.ndarray:
+        return self.normals(edges) / self.lengths(edges)[..., None]
+
+    def to_nodes(self, cell_values: np.ndarray) -> np.ndarray:
+        """The area-weighted mean over the triangles around each node."""
+        corners, size = self.triangles.ravel(), len(self.points)
+        total = np.bincount(corners, np.repeat(cell_values * self.areas, 3), size)
+        return total / np.maximum(np.bincount(corners, np.repeat(self.areas, 3), size), 1e-300)
+
+    def gradient_size(self, values: np.ndarray) -> np.ndarray:
+        """The magnitude of a nodal field's gradient, at the nodes."""
+        gradients = np.einsum("ma,mai->im", values[self.triangles], self.basis_gradients)
+        return np.hypot(self.to_nodes(gradients[0]), self.to_nodes(gradients[1]))
+
+    def cells_around(self, nodes: np.ndarray, rings: int = 1) -> np.ndarray:
+        """A mask of the triangles within some rings of these nodes."""
+        marked = np.zeros(len(self.points), bool)
+        for _ in range(rings):
+            marked[nodes] = True
+            cells = marked[self.triangles].any(axis=1)
+            nodes = self.triangles[cells]
+        return cells
+
+    def part(self, cells: np.ndarray, cut_tag: str) -> tuple[Mesh, np.ndarray]:
+        """Some triangles as a mesh, with the number that each of its nodes has here."""
+        nodes, triangles = np.unique(self.triangles[cells], return_inverse=True)
+        part = Mesh(self.points[nodes], triangles.reshape(-1, 3))
+        keys = edge_keys(nodes[part.boundary])
+        masks = {name: np.isin(keys, edge_keys(edges)) for name, edges in self.tags.items()}
+        masks[cut_tag] = ~np.isin(keys, edge_keys(self.boundary))
+        part.tags.update({name: part.boundary[mask] for name, mask in masks.items()})
+        return part, nodes
+
+    def loops(self) -> list[np.ndarray]:
+        """The closed chains of the boundary, each as consecutive edges. Holes run clockwise."""
+        leaving: dict[int, list[int]] = {}
+        for start, end in self.boundary.tolist():
+            leaving.setdefault(start, []).append(end)
+        loops = []
+        for node in list(leaving):
+            chain = []
+            while leaving.get(node):
+                chain.append((node, leaving[node].pop()))
+                node = chain[-1][1]
+            if chain:
+                loops.append(np.array(chain))
+        return loops
+
+    def is_hole(self, loop: np.ndarray) -> bool:
+        corners = self.points[loop] - self.points[loop[0, 0]]
+        return bool(cross(corners[:, 0], corners[:, 1]).sum() < 0)
+
+
+def grid_triangles(rows: int, columns: int) -> np.ndarray:
+    """Triangles over a row-major grid of nodes, with diagonals that alternate by column.
+
+    All rows are alike. Any other pattern prints itself on a shock as streaks that do not fade
+    with refinement.
+    """
+    nodes = np.arange(rows * columns).reshape(rows, columns)
+    quads = np.stack([nodes[:-1, :-1], nodes[:-1, 1:], nodes[1:, 1:], nodes[1:, :-1]], axis=-1)
+    quads[:, ::2] = np.roll(quads[:, ::2], 1, axis=-1)
+    return quads[..., [0, 1, 2, 0, 2, 3]].reshape(-1, 3)

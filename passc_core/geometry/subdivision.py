@@ -1,0 +1,60 @@
+"""Splitting chosen edges of a mesh, so that it stays conforming and keeps its tags."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+import numpy as np
+
+from passc_core.geometry.mesh import Mesh, edge_keys
+
+# Corners are 0 to 2; the new nodes on the sides that start at them are 3 to 5.
+_PATTERNS = {
+    (False, False, False): [(0, 1, 2)],
+    (True, False, False): [(0, 3, 2), (3, 1, 2)],
+    (True, True, False): [(0, 3, 2), (3, 1, 4), (3, 4, 2)],
+    (True, True, True): [(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)],
+}
+
+
+def split_edges(mesh: Mesh, edges: np.ndarray, fractions: np.ndarray | float = 0.5) -> Mesh:
+    """Add one node on each of the distinct ``edges``. New nodes follow the old, in that order."""
+    if not len(edges):
+        return mesh
+    start, end = mesh.points[edges[:, 0]], mesh.points[edges[:, 1]]
+    points = np.vstack([mesh.points, start + np.reshape(fractions, (-1, 1)) * (end - start)])
+    order = np.argsort(edge_keys(edges))
+    keys = edge_keys(edges)[order]
+
+    def new_nodes(pairs: np.ndarray) -> np.ndarray:
+        wanted = edge_keys(pairs)
+        place = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
+        return np.where(keys[place] == wanted, len(mesh.points) + order[place], -1)
+
+    middles = new_nodes(mesh.sides)
+    triangles = []
+    for pattern, pieces in _PATTERNS.items():
+        for turn in range(1 if len(set(pattern)) == 1 else 3):
+            nodes = np.hstack([np.roll(mesh.triangles, turn, 1), np.roll(middles, turn, 1)])
+            nodes = nodes[((nodes[:, 3:] >= 0) == pattern).all(axis=1)]
+            triangles.append(nodes[:, pieces].reshape(-1, 3))
+    tags = {}
+    for name, tagged in mesh.tags.items():
+        nodes = np.column_stack([tagged, new_nodes(tagged)])
+        cut = nodes[:, 2] >= 0
+        tags[name] = np.vstack([tagged[~cut], nodes[cut][:, [0, 2]], nodes[cut][:, [2, 1]]])
+    return Mesh(points, np.vstack(triangles), tags)
+
+
+def cut_along(mesh: Mesh, level: Callable[[np.ndarray], np.ndarray], gap: float) -> Mesh:
+    """Add nodes at ``gap`` either side of the curve ``level = 0``, so a jump there stays a jump."""
+    for offset in (-gap, gap):
+        above = level(mesh.points) > offset
+        edges = mesh.edges[above[mesh.edges[:, 0]] != above[mesh.edges[:, 1]]]
+        start, end = mesh.points[edges[:, 0]], mesh.points[edges[:, 1]]
+        fractions = np.full(len(edges), 0.5)
+        for halving in range(2, 26):
+            same = (level(start + fractions[:, None] * (end - start)) > offset) == above[edges[:, 0]]
+            fractions += np.where(same, 1, -1) * 0.5**halving
+        mesh = split_edges(mesh, edges, fractions.clip(1e-5, 1 - 1e-5))
+    return mesh

@@ -1,0 +1,52 @@
+"""Building VTK objects from NumPy arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray
+from vtkmodules.vtkCommonCore import vtkPoints, vtkStringArray
+from vtkmodules.vtkCommonDataModel import VTK_TRIANGLE, vtkCellArray, vtkUnstructuredGrid
+
+
+def in_3d(vectors: np.ndarray) -> np.ndarray:
+    return np.pad(np.asarray(vectors, dtype=float), ((0, 0), (0, 3 - vectors.shape[1])))
+
+
+def make_points(points: np.ndarray) -> vtkPoints:
+    result = vtkPoints()
+    result.SetData(numpy_to_vtk(in_3d(points), deep=True))
+    return result
+
+
+def make_cells(cells: np.ndarray) -> vtkCellArray:
+    """Cells of one size, from an (m, corners) array."""
+    offsets = np.arange(len(cells) + 1) * cells.shape[1]
+    parts = (np.ascontiguousarray(part, np.int64) for part in (offsets, cells.ravel()))
+    result = vtkCellArray()
+    result.SetData(*(numpy_to_vtkIdTypeArray(part, deep=True) for part in parts))
+    return result
+
+
+def add_arrays(attributes: Any, arrays: Mapping[str, Any]) -> None:
+    """Add arrays, numbers or strings to point, cell, row or field data."""
+    for name, values in arrays.items():
+        if isinstance(values, str):
+            array = vtkStringArray()
+            array.InsertNextValue(values)
+        else:
+            array = numpy_to_vtk(np.ascontiguousarray(np.atleast_1d(values)), deep=True)
+        array.SetName(name)
+        attributes.AddArray(array)
+
+
+def make_grid(
+    points: np.ndarray, triangles: np.ndarray, arrays: Mapping[str, Any]
+) -> vtkUnstructuredGrid:
+    grid = vtkUnstructuredGrid()
+    grid.SetPoints(make_points(points))
+    grid.SetCells(VTK_TRIANGLE, make_cells(triangles))
+    add_arrays(grid.GetPointData(), arrays)
+    return grid

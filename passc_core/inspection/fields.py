@@ -1,0 +1,116 @@
+"""A run's FEM and corrected solutions as functions of position and time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, Callable
+
+import numpy as np
+
+from passc_core.errors import InputError
+from passc_core.geometry.interpolation import Interpolant
+from passc_core.inspection.flow import read_flow
+from passc_core.inspection.networks.fitted import FittedShockField
+from passc_core.inspection.networks.fourier import FourierNetwork
+from passc_core.runs.anchors import Anchors
+from passc_core.runs.archives import read_archive
+from passc_core.runs.folder import FIELD, NETWORK, Run
+from passc_core.runs.frames import read_grid
+
+_CHUNK = 100_000
+
+
+class AnchorField:
+    """The FEM solution, linear in space and between the anchor snapshots."""
+
+    def __init__(self, anchors: Anchors) -> None:
+        self._times = anchors.times
+        self._at = Interpolant(anchors.mesh, np.hstack(list(anchors.states)))
+
+    def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
+        times = np.broadcast_to(times, len(points))
+        weights = [np.interp(times, self._times, one) for one in np.eye(len(self._times))]
+        return np.einsum("sn,nsk->nk", weights, self._at(points).reshape(len(points), len(weights), 4))
+
+
+class NetworkField:
+    """A run's trained correction. Its states are scaled, and NaN outside the fluid."""
+
+    def __init__(self, run: Run, folder: str | None = None) -> None:
+        self.stream, self.anchors = run.stream, run.anchors()
+        self.window = float(self.anchors.times[0]), float(self.anchors.times[-1])
+        path = run.file(folder or run.correction().folder, NETWORK)
+        cure = "restore it from a copy, or run passc train with --overwrite"
+        with read_archive(path, cure) as (header, stored):
+            arrays = {name: stored[name] for name in stored if name != "header"}
+            if not all(np.isfinite(array).all() for array in arrays.values()):
+                raise ValueError("weights that are not finite")
+            if header["fingerprint"] != self.anchors.fingerprint:
+                raise InputError(f"{path} is stale, as it was trained on another solve; {cure}.")
+            self.model = self._model(header["kind"], arrays)
+            self.model.states(self.anchors.mesh.points[::50], self.window[1])  # do the shapes fit?
+
+    def _model(self, kind: str, arrays: Mapping[str, np.ndarray]) -> Any:
+        if kind == "fitted":
+            return FittedShockField(arrays, self.stream, self._fem)
+        return {"fourier": FourierNetwork}[kind](arrays)
+
+    @cached_property
+    def _fem(self) -> Interpolant:
+        return Interpolant(self.anchors.mesh, self.anchors.states[-1])
+
+    def covers(self, time: float) -> bool:
+        """A steady solution holds at all times. The slack allows for times printed to 6 digits."""
+        first, last = self.window
+        return last == 0 or first - 1e-6 * last <= time <= last * (1 + 1e-6)
+
+    def outside_window(self, time: float) -> str:
+        return (
+            f"t = {time:.6g} s is outside the network's training window, {self.window[0]:.6g} to "
+            f"{self.window[1]:.6g} s; go to the last time step."
+        )
+
+    def states(
+        self, points: np.ndarray, times: np.ndarray | float, report: Callable[[float], None] | None = None
+    ) -> np.ndarray:
+        states, times = np.full((len(points), 4), np.nan), np.broadcast_to(times, len(points))
+        for start in range(0, len(points), _CHUNK):
+            rows = np.arange(start, min(start + _CHUNK, len(points)))
+            if not isinstance(self.model, FittedShockField):  # which masks by itself
+                rows = rows[np.isfinite(self._fem(points[rows])[:, 0])]
+            states[rows] = self.model.states(points[rows], times[rows])
+            if report:
+                report(min((start + _CHUNK) / len(points), 1))
+        return states
+
+
+def stored_grid(run: Run, field: str, time: float | None = None) -> Any:
+    """The VTK dataset of ``"fem"`` at the stored time nearest ``time``, or of ``"passc"``."""
+    if field == "passc":
+        return read_grid(run.file(run.correction().folder, FIELD))
+    return read_grid(run.file(run.frame_at(time).file))
+
+
+def probe_run(run: Run, points: np.ndarray, field: str, time: float | None) -> np.ndarray:
+    """States in SI units. Between its stored times, the FEM solution is interpolated linearly."""
+    last = run.frame_at().time
+    time = last if time is None or last == 0 else time
+    if field == "passc":
+        network = NetworkField(run)
+        if not network.covers(time):
+            raise InputError(network.outside_window(time))
+        return network.states(points, time) * run.stream.scales
+    times = [frame.time for frame in run.frames]
+    if not times[0] <= time <= last * (1 + 1e-6):
+        raise InputError(f"t = {time:g} s is outside the run; choose a time from {times[0]:g} to {last:g} s.")
+    anchors = run.anchors()
+    if anchors.times[0] <= time < anchors.times[-1]:
+        return AnchorField(anchors).states(points, time) * run.stream.scales
+    states = np.zeros((len(points), 4))
+    for frame, one in zip(run.frames, np.eye(len(times))):
+        weight = np.interp(time, times, one)
+        if weight:
+            flow = read_flow(read_grid(run.file(frame.file)))
+            states += weight * flow.at(points) * flow.stream.scales
+    return states

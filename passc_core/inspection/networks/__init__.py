@@ -1,0 +1,1 @@
+"""Trained corrections evaluated in NumPy, so that viewing needs no PyTorch."""

@@ -1,0 +1,24 @@
+"""Whether the shock of a transient run has come to rest."""
+
+from __future__ import annotations
+
+import math
+
+from passc_core.errors import FeatureNotFound
+from passc_core.inspection.flow import Flow
+from passc_core.inspection.standoff import find_bow_shock
+from passc_core.physics.gas import FreeStream
+from passc_core.runs.anchors import Anchors
+
+
+def shock_drift(anchors: Anchors, stream: FreeStream) -> float | None:
+    """The stand-off's relative change while the stream passes one nose radius; None with no shock."""
+    if len(anchors.times) < 2:
+        return None
+    try:
+        early, late = (find_bow_shock(Flow(anchors.mesh, anchors.states[i], stream)) for i in (0, -1))
+    except FeatureNotFound:
+        return None
+    radius = late.standoff if math.isnan(late.body.radius) else late.body.radius
+    travelled = stream.speed * (anchors.times[-1] - anchors.times[0]) / radius
+    return float((1 - early.standoff / late.standoff) / travelled)

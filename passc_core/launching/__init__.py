@@ -1,0 +1,1 @@
+"""Starting other programs: MPI ranks and ParaView."""

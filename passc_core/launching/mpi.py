@@ -1,0 +1,74 @@
+"""Running the solver on several ranks of this machine."""
+
+import contextlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+from passc_core.cases.schema import Case
+from passc_core.errors import ComputationError, InputError
+from passc_core.interrupts import Interrupted, deferred_interrupts
+
+RANK_LIMIT = 1024
+
+
+def launched_rank() -> int | None:
+    """This process's rank, if mpiexec or srun started it."""
+    for name in ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK"):
+        if name in os.environ:
+            return int(os.environ[name])
+    return None
+
+
+def mpiexec() -> str | None:
+    """The environment's own launcher comes first: the one on PATH may be ParaView's Open MPI."""
+    return shutil.which("mpiexec", path=Path(sys.executable).parent) or shutil.which("mpiexec")
+
+
+def solve_on_ranks(case: Case, folder: Path, resume: bool, overwrite: bool, ranks: int) -> None:
+    """The ranks stop and save when their input closes: on Ctrl-C, or when this process dies."""
+    if not 1 <= ranks <= RANK_LIMIT:
+        raise InputError(f"--ranks is {ranks}; it must be from 1 to {RANK_LIMIT}.")
+    if launched_rank() is not None:
+        raise InputError("PASSC is running under mpiexec already; leave out --ranks.")
+    launcher = mpiexec()
+    if launcher is None:
+        raise InputError("There is no mpiexec beside Python or on PATH; install MPI, or use one rank.")
+    job = {"case": case.model_dump(), "folder": str(folder), "resume": resume, "overwrite": overwrite}
+    command = [sys.executable, "-m", "passc_core.solver", json.dumps({**job, "ranks": ranks})]
+    environment = {"OMP_NUM_THREADS": "1", "TTY_COMPATIBLE": str(int(sys.stderr.isatty())), **os.environ}
+    with (
+        deferred_interrupts() as stop,
+        subprocess.Popen(
+            [launcher, "-n", str(ranks), *command],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=environment,
+            text=True,
+            start_new_session=True,
+        ) as process,
+    ):
+        assert process.stdin and process.stdout
+        reader = threading.Thread(target=lambda: output.extend(process.stdout or ()))
+        output: list[str] = []
+        reader.start()
+        while reader.is_alive():
+            reader.join(0.1)
+            if stop.is_set():
+                with contextlib.suppress(OSError):
+                    process.stdin.close()
+    for line in output:
+        if line.startswith('{"status"'):
+            failure = json.loads(line)
+            kinds = {kind.exit_status: kind for kind in (InputError, ComputationError, Interrupted)}
+            raise kinds[failure["status"]](failure["message"])
+        print(line, end="", file=sys.stderr)
+    if process.returncode:
+        raise ComputationError(
+            f"A rank ended abruptly, so all were stopped; {folder} holds the last saved state, so "
+            "continue with --resume."
+        )

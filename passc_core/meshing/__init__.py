@@ -1,0 +1,1 @@
+"""Meshes for the solver: generated, imported or adapted, each with tagged boundaries."""

@@ -1,0 +1,82 @@
+"""Which condition holds on which boundary: from the case, or else from the mesh's geometry."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from passc_core.errors import InputError
+from passc_core.geometry.mesh import Mesh, cross
+
+_KINDS = {"inlet": "inflow", "outlet": "outflow", "wall": "wall", "symmetry": "symmetry"}
+_SIDES = ("top", "bottom", "sides")
+_PARALLEL = 1e-5
+
+
+def conventional_kinds(mesh: Mesh, direction: np.ndarray) -> dict[str, str]:
+    """The conditions for tags that PASSC named itself.
+
+    Sides along the stream get the paper's do-nothing condition. Where the stream crosses a side,
+    or does not simply enter an inlet or leave an outlet, the characteristics decide.
+    """
+    kinds = {}
+    for name, edges in mesh.tags.items():
+        crossing = mesh.unit_normals(edges) @ direction
+        if name in _SIDES:
+            kinds[name] = "outflow" if abs(crossing).max() < _PARALLEL else "farfield"
+        elif name in ("inlet", "outlet") and (crossing * (1 if name == "inlet" else -1)).max() > 0:
+            kinds[name] = "farfield"
+        else:
+            kinds[name] = _KINDS[name]
+    return kinds
+
+
+def checked_kinds(mesh: Mesh, kinds: Mapping[str, str], origin: str) -> dict[str, str]:
+    """Require exactly one condition for each of the mesh's tags."""
+    names = ", ".join(mesh.tags)
+    if unknown := [name for name in kinds if name not in mesh.tags]:
+        raise InputError(f"boundaries.{unknown[0]} is not a tag of {origin}; its tags are {names}.")
+    if missing := [name for name in mesh.tags if name not in kinds]:
+        raise InputError(
+            f"{origin} has the tags {names}, but no condition is given for {', '.join(missing)}; "
+            f"set boundaries.{missing[0]} to inflow, outflow, farfield, wall or symmetry."
+        )
+    if not {"inflow", "farfield"} & set(kinds.values()):
+        raise InputError(f"No gas enters {origin}; set one of its tags ({names}) to inflow or farfield.")
+    return {name: kinds[name] for name in mesh.tags}
+
+
+def tag_by_geometry(mesh: Mesh, direction: np.ndarray) -> Mesh:
+    """Name the boundaries of an untagged mesh.
+
+    Walls are holes, dents in the outline, and straight ramps that the stream runs into. A straight
+    piece along the stream that touches a wall is a symmetry line. The stream's direction sorts the
+    rest into inlet, outlet and sides.
+    """
+    found: dict[str, list[np.ndarray]] = {}
+    for loop in mesh.loops():
+        names = np.full(len(loop), "wall") if mesh.is_hole(loop) else _outline(mesh, loop, direction)
+        for name in np.unique(names):
+            found.setdefault(str(name), []).append(loop[names == name])
+    return Mesh(mesh.points, mesh.triangles, {name: np.vstack(found[name]) for name in sorted(found)})
+
+
+def _outline(mesh: Mesh, loop: np.ndarray, direction: np.ndarray) -> np.ndarray:
+    normals, corners = mesh.unit_normals(loop), mesh.points[loop[:, 0]]
+    crossing = normals @ direction
+    # An edge is on the convex hull if no node lies beyond it.
+    beyond = np.array([((corners - c) @ n).max() for c, n in zip(corners, normals)])
+    dented = beyond > 1e-4 * np.ptp(corners, axis=0).max()
+
+    previous = np.roll(normals, 1, axis=0)
+    turns = (abs(cross(previous, normals)) > 1e-3) | ((previous * normals).sum(axis=1) < 0)
+    run = np.cumsum(turns) % max(turns.sum(), 1)
+    long_run = np.bincount(run)[run] >= 3
+    oblique = abs(normals).min(axis=1) > 0.01
+    parallel = abs(crossing) < _PARALLEL
+    wall = dented | (long_run & oblique & (crossing > 0) & (crossing < 0.8))
+    beside_wall = np.isin(run, run[np.roll(wall, 1) | np.roll(wall, -1)])
+    return np.select(
+        [wall, parallel & beside_wall, parallel, crossing < 0],
+        ["wall", "symmetry", "sides", "inlet"],
+        "outlet",
+    )

@@ -1,0 +1,87 @@
+"""The meshes of a case: one for a transient run, a sequence from coarse to fine for a steady one."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from passc_core.cases.schema import Case
+from passc_core.geometry.interpolation import Interpolant
+from passc_core.geometry.mesh import Mesh, edge_keys
+from passc_core.geometry.subdivision import split_edges
+from passc_core.meshing import boundaries, forebody
+from passc_core.physics.gas import FreeStream
+
+_COARSEST = 0.2
+_SHOCK_JUMP = 0.1
+
+
+@dataclass(frozen=True)
+class Stage:
+    """``adapted`` stages follow the shock of the stage before."""
+
+    fineness: float
+    adapted: bool = False
+
+
+def stages(case: Case) -> list[Stage]:
+    settings, final = case.mesh, case.mesh.refinement
+    if not case.time.steady:
+        return [Stage(final)]
+    if settings.file is None and settings.shape == "forebody" and settings.adapt:
+        steps = np.geomspace(final, min(0.5, final), settings.adapt)[::-1]
+        return [Stage(min(0.4, final)), *(Stage(float(step), True) for step in steps)]
+    given = settings.file or case.initial.checkpoint
+    coarser = [] if given else [final / 2**n for n in range(6, 0, -1) if final / 2**n >= _COARSEST]
+    return [*map(Stage, coarser), Stage(final), *[Stage(final, True)] * settings.adapt]
+
+
+def first_mesh(case: Case, stage: Stage) -> Mesh:
+    """Generate or import a mesh. Gmsh and meshio are loaded only if they are needed."""
+    if case.mesh.file is not None:
+        from passc_core.meshing.importing import import_mesh
+
+        return import_mesh(Path(case.mesh.file), case.mesh.scale)
+    if case.mesh.shape == "forebody":
+        return forebody.search_mesh(case.stream, stage.fineness)
+    from passc_core.meshing.shapes import generate
+
+    return generate(case.mesh.model_copy(update={"refinement": stage.fineness}))
+
+
+def assign_boundaries(case: Case, mesh: Mesh, origin: str | None) -> tuple[Mesh, dict[str, str], bool]:
+    """The tagged mesh, each tag's condition, and whether the geometry had to decide.
+
+    ``origin`` names a user's mesh, and is None for a generated one.
+    """
+    direction = case.stream.direction
+    unnamed = all(name.isdigit() or name == "untagged" for name in mesh.tags)
+    guessed = origin is not None and (not mesh.tags or (unnamed and not case.boundaries))
+    if guessed:
+        mesh = boundaries.tag_by_geometry(mesh, direction)
+    kinds = boundaries.conventional_kinds(mesh, direction) if guessed or origin is None else {}
+    kinds = boundaries.checked_kinds(mesh, kinds | case.boundaries, origin or "the generated mesh")
+    return mesh, kinds, guessed
+
+
+def next_mesh(case: Case, stage: Stage, mesh: Mesh, state: np.ndarray) -> Mesh:
+    if not stage.adapted:
+        return first_mesh(case, stage)
+    if case.mesh.file is None and case.mesh.shape == "forebody":
+        shock = forebody.find_shock(mesh, state[:, 0], case.stream)
+        return forebody.fitted_mesh(case.stream, shock, stage.fineness, max(0.2 / stage.fineness, 0.1))
+    return refine_at_shocks(mesh, state[:, 0])
+
+
+def refine_at_shocks(mesh: Mesh, density: np.ndarray) -> Mesh:
+    """Halve the cells in and beside steep compressions. The thin gas of a wake is left alone."""
+    low, high = np.sort(density[mesh.edges], axis=1).T
+    steep = mesh.edges[(high > (1 + _SHOCK_JUMP) * low) & (high > 1)]
+    sides = mesh.sides[mesh.cells_around(steep.ravel(), rings=2)]
+    return split_edges(mesh, mesh.edges[np.isin(edge_keys(mesh.edges), edge_keys(sides))])
+
+
+def transfer(source: Mesh, state: np.ndarray, target: Mesh, stream: FreeStream) -> np.ndarray:
+    """Interpolate a scaled state. Nodes that the old mesh does not cover get the free stream."""
+    moved = Interpolant(source, state)(target.points)
+    return np.where(np.isnan(moved), stream.scaled_state, moved)

@@ -1,0 +1,58 @@
+"""Versioned archives of plain arrays. Nothing in them is ever unpickled."""
+
+from __future__ import annotations
+
+import json
+import tokenize
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from passc_core.errors import InputError
+from passc_core.files import atomic, check_readable
+
+FORMAT_VERSION = 1
+SIZE_LIMIT = 16 * 2**30
+
+_DAMAGE = (
+    OSError, EOFError, KeyError, IndexError, TypeError, ValueError, RuntimeError, MemoryError,
+    zipfile.BadZipFile, zlib.error, tokenize.TokenError,
+)  # fmt: skip
+
+
+def check_version(version: Any, path: Path) -> None:
+    if type(version) is not int or version < 1:
+        raise ValueError("no format version")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, but this PASSC reads up to version "
+            f"{FORMAT_VERSION}; upgrade PASSC."
+        )
+
+
+def write_archive(path: Path, header: Mapping[str, Any], arrays: Mapping[str, Any]) -> None:
+    with atomic(path) as draft, draft.open("wb") as stream:
+        np.savez(stream, header=json.dumps({"version": FORMAT_VERSION, **header}), **arrays)
+
+
+@contextmanager
+def read_archive(path: Path, cure: str) -> Iterator[tuple[dict[str, Any], Mapping[str, Any]]]:
+    """Yield the header and the arrays. A failure to make sense of them is reported as damage."""
+    if not path.is_file():
+        raise InputError(f"{path} is missing; {cure}.")
+    check_readable(path, SIZE_LIMIT)
+    try:
+        with zipfile.ZipFile(path) as container:
+            if sum(member.file_size for member in container.infolist()) > SIZE_LIMIT:
+                raise ValueError("too large")
+        with np.load(path, allow_pickle=False) as arrays:
+            header = json.loads(str(arrays["header"]))
+            check_version(header["version"], path)
+            yield header, arrays
+    except _DAMAGE as error:
+        raise InputError(f"{path} is damaged or cut short; {cure}.") from error

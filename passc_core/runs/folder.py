@@ -1,0 +1,153 @@
+"""A run folder and its manifest. Every path in the manifest is relative, so the folder can move."""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from passc_core.errors import InputError
+from passc_core.files import read_text, write_text
+from passc_core.physics.gas import FreeStream, Gas
+from passc_core.runs.anchors import Anchors, load_anchors, stored_fingerprint
+from passc_core.runs.archives import FORMAT_VERSION, check_version
+
+MANIFEST = "case.passc"
+ANCHORS = "anchors.npz"
+SERIES = "fem.pvd"
+FRAMES = "fem"
+VTX = "fem.bp"
+CHECKPOINT = "checkpoint.bp"
+METRICS = "metrics.json"
+CORRECTIONS = "corrections"
+CONTENTS = (MANIFEST, ANCHORS, SERIES, FRAMES, VTX, CHECKPOINT, METRICS, CORRECTIONS)
+
+NETWORK = "network.npz"
+FIELD = "passc.vtu"
+HISTORY = "history.csv"
+TRAINING_STATE = "training.npz"
+
+
+@dataclass
+class Frame:
+    time: float
+    file: str
+
+
+@dataclass
+class Solve:
+    """``status`` is running, interrupted, failed, unconverged or finished."""
+
+    status: str = "running"
+    steps: int = 0
+    rejected_steps: int = 0
+    seconds: float = 0.0
+    settled: bool | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Correction:
+    """One training. ``preset`` is the one that ran, which differs from the settings on a fallback."""
+
+    folder: str
+    settings: dict[str, Any]
+    fingerprint: str
+    preset: str
+    finished: bool = False
+    seconds: float = 0.0
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Run:
+    """A run folder. ``case`` is the resolved configuration, and ``frames`` the stored times."""
+
+    path: Path
+    case: dict[str, Any]
+    stream: FreeStream
+    boundaries: dict[str, str]
+    libraries: dict[str, str] = field(default_factory=dict)
+    solve: Solve = field(default_factory=Solve)
+    frames: list[Frame] = field(default_factory=list)
+    corrections: list[Correction] = field(default_factory=list)
+
+    def file(self, *parts: str) -> Path:
+        """A path inside the folder. Names that lead out of it, even by a link, are refused."""
+        path = self.path.joinpath(*parts)
+        if self.path.resolve() not in path.resolve().parents:
+            raise InputError(
+                f"{self.path / MANIFEST} points to {os.path.join(*parts)!r}, outside its folder; "  # noqa: PTH118
+                "restore the manifest, or move that file into the run folder."
+            )
+        return path
+
+    def anchors(self) -> Anchors:
+        return load_anchors(self.file(ANCHORS))
+
+    def frame_at(self, time: float | None = None) -> Frame:
+        """The stored frame nearest to a time; the last by default."""
+        if not self.frames:
+            raise InputError(f"{self.path} holds no solution yet; run passc solve with --resume.")
+        if time is None:
+            return self.frames[-1]
+        return min(self.frames, key=lambda frame: abs(frame.time - time))
+
+    @property
+    def trained(self) -> bool:
+        """Whether a network was ever finished here, even one that is stale by now."""
+        return any(correction.finished for correction in self.corrections)
+
+    def correction(self) -> Correction:
+        """The most recent finished training, provided that it belongs to the present solution."""
+        if not self.trained:
+            raise InputError(f"{self.path} has no trained network; run passc train on it.")
+        latest = [correction for correction in self.corrections if correction.finished][-1]
+        if latest.fingerprint != stored_fingerprint(self.file(ANCHORS)):
+            raise InputError(
+                f"The network in {self.path} is stale, as it was trained on an earlier solve; "
+                "run passc train again."
+            )
+        return latest
+
+    def save(self) -> None:
+        content = asdict(self)
+        del content["path"]
+        manifest = {"format": "passc-run", "version": FORMAT_VERSION, **content}
+        write_text(self.path / MANIFEST, json.dumps(manifest, indent=1) + "\n")
+
+
+def is_run(path: Path) -> bool:
+    return path.is_dir() or path.suffix == ".passc"
+
+
+def open_run(path: str | os.PathLike[str]) -> Run:
+    """Open a run folder, given the folder or its ``case.passc``."""
+    path = Path(path)
+    manifest = path / MANIFEST if path.is_dir() else path
+    if not manifest.is_file():
+        raise InputError(f"There is no {MANIFEST} at {path}; give a folder made by passc solve.")
+    try:
+        content = json.loads(read_text(manifest, 64 * 2**20))
+        check_version(content["version"], manifest)
+        stream = dict(content["stream"])
+        gas = Gas(**{name: float(value) for name, value in stream.pop("gas").items()})
+        run = Run(
+            path=manifest.parent,
+            case=dict(content["case"]),
+            stream=FreeStream(gas, **{name: float(value) for name, value in stream.items()}),
+            boundaries=dict(content["boundaries"]),
+            libraries=dict(content["libraries"]),
+            solve=Solve(**content["solve"]),
+            frames=[Frame(float(frame["time"]), frame["file"]) for frame in content["frames"]],
+            corrections=[Correction(**correction) for correction in content["corrections"]],
+        )
+        for name in [frame.file for frame in run.frames] + [c.folder for c in run.corrections]:
+            run.file(name)
+    except (AttributeError, KeyError, RecursionError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{manifest} is damaged or is not a PASSC manifest; restore it from a copy."
+        ) from error
+    return run

@@ -1,0 +1,97 @@
+"""Flow fields as VTK files that stock ParaView opens."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import quoteattr
+
+import numpy as np
+from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
+from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader, vtkXMLUnstructuredGridWriter
+
+from passc_core.errors import InputError
+from passc_core.files import atomic, write_text
+from passc_core.geometry.mesh import Mesh
+from passc_core.geometry.vtk_arrays import add_arrays, in_3d, make_grid
+from passc_core.physics import euler
+from passc_core.physics.gas import FreeStream, Gas
+
+
+def flow_arrays(states: np.ndarray, gas: Gas) -> dict[str, np.ndarray]:
+    """The arrays of every PASSC dataset, from (n, 4) states in the gas's units."""
+    with np.errstate(invalid="ignore"):
+        return {
+            "density": states[:, 0],
+            "velocity": in_3d(states[:, 1:3]),
+            "pressure": euler.pressure(states.T, gas),
+            "temperature": states[:, 3],
+            "mach": euler.mach(states.T, gas),
+        }
+
+
+def stream_arrays(stream: FreeStream) -> dict[str, float]:
+    """Field data that spares the filters from estimating the free stream."""
+    return {
+        "gamma": stream.gas.gamma,
+        "freestream_mach": stream.mach,
+        "freestream_density": stream.density,
+        "freestream_pressure": stream.pressure,
+        "freestream_temperature": stream.temperature,
+    }
+
+
+def flow_grid(mesh: Mesh, scaled_states: np.ndarray, stream: FreeStream) -> vtkUnstructuredGrid:
+    arrays = flow_arrays(scaled_states * stream.scales, stream.gas)
+    grid = make_grid(mesh.points, mesh.triangles, arrays)
+    grid.GetPointData().SetActiveScalars("density")
+    add_arrays(grid.GetFieldData(), stream_arrays(stream))
+    return grid
+
+
+def write_grid(path: Path, grid: vtkUnstructuredGrid) -> None:
+    writer = vtkXMLUnstructuredGridWriter()
+    writer.SetInputData(grid)
+    writer.SetDataModeToBinary()  # inline: some ParaView builds cannot parse appended raw data
+    writer.SetCompressionLevel(1)
+    writer.WriteToOutputStringOn()  # Python then reports a full disk, and handles any path
+    writer.Write()
+    with atomic(path) as draft:
+        draft.write_text(writer.GetOutputString(), encoding="utf-8")
+
+
+@contextmanager
+def captured_messages() -> Iterator[Any]:
+    """Collect what VTK would print, so that a bad file gives one sentence of ours."""
+    window, original = vtkStringOutputWindow(), vtkOutputWindow.GetInstance()
+    verbosity = vtkLogger.GetCurrentVerbosityCutoff()
+    vtkOutputWindow.SetInstance(window)
+    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
+    try:
+        yield window
+    finally:
+        vtkLogger.SetStderrVerbosity(verbosity)
+        vtkOutputWindow.SetInstance(original)
+
+
+def read_grid(path: Path) -> vtkUnstructuredGrid:
+    reader = vtkXMLUnstructuredGridReader()
+    reader.SetFileName(str(path))
+    with captured_messages() as messages:
+        reader.Update()
+    if "ERROR" in messages.GetOutput() or not reader.GetOutput().GetNumberOfCells():
+        raise InputError(f"{path} is missing, damaged or cut short; copy the whole run folder again.")
+    return reader.GetOutput()
+
+
+def write_series(path: Path, frames: Iterable[tuple[float, str]]) -> None:
+    """A ParaView collection of (time, relative file name) pairs."""
+    rows = "".join(f'  <DataSet timestep="{time!r}" file={quoteattr(name)}/>\n' for time, name in frames)
+    write_text(
+        path,
+        '<?xml version="1.0"?>\n<VTKFile type="Collection" version="1.0">\n'
+        f"<Collection>\n{rows}</Collection>\n</VTKFile>\n",
+    )

@@ -1,0 +1,80 @@
+"""Checkpoints that users' own DOLFINx scripts read with adios4dolfinx, on any number of ranks."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import dolfinx
+import numpy as np
+from mpi4py import MPI
+
+from passc_core.errors import ComputationError, InputError
+from passc_core.files import draft_of, publish, remove
+from passc_core.geometry.mesh import Mesh
+from passc_core.meshing.cleaning import RawMesh, clean
+from passc_core.physics.gas import FreeStream
+from passc_core.runs.anchors import Anchors
+from passc_core.runs.archives import FORMAT_VERSION, check_version
+from passc_core.solver.domain import Domain, original_nodes
+from passc_core.solver.ranks import on_root
+
+
+def library() -> Any:
+    import adios2
+    import adios4dolfinx
+
+    if not adios2.is_built_with_mpi:
+        raise InputError(
+            "Checkpoints need an MPI build of adios2, and this one is serial; run make checkpoints "
+            "in the PASSC source folder."
+        )
+    return adios4dolfinx
+
+
+def write_checkpoint(path: Path, domain: Domain, state: np.ndarray, time: float) -> None:
+    """The function ``state`` is in SI units. The facet tags ``boundaries`` count from 1."""
+    io, draft = library(), draft_of(path)
+    function = dolfinx.fem.Function(domain.space, name="state")
+    function.x.array[:] = (state * domain.stream.scales).ravel()
+    header = {"version": FORMAT_VERSION, "boundaries": list(domain.kinds.items())}
+    on_root(domain.comm, lambda: remove(draft))
+    try:
+        io.write_mesh(draft, domain.grid)
+        io.write_meshtags(draft, domain.grid, domain.meshtags(domain.facet_tags + 1), meshtag_name="boundaries")
+        io.write_function(draft, function, time=time)
+        encoded = np.array(list(json.dumps(header).encode()), np.int32)
+        io.write_attributes(draft, domain.comm, "passc", {"json": encoded})
+    except (OSError, RuntimeError, ValueError) as error:
+        if domain.comm.size > 1:
+            raise  # it may have failed on this rank alone
+        raise ComputationError(f"Could not write {path}; free some disk space, then use --resume.") from error
+    domain.comm.Barrier()
+    on_root(domain.comm, lambda: publish(draft, path))
+
+
+def read_checkpoint(path: Path, stream: FreeStream) -> tuple[Anchors, dict[str, str]]:
+    """The stored mesh, state and time, read whole by this rank, and the boundary conditions."""
+    io, comm = library(), MPI.COMM_SELF
+    try:
+        if not (path / "md.idx").is_file():
+            raise ValueError("not an ADIOS2 folder")
+        header = json.loads(bytes(io.read_attributes(path, comm, "passc")["json"].tolist()))
+        check_version(header["version"], path)
+        grid = io.read_mesh(path, comm)
+        marks = io.read_meshtags(path, grid, "boundaries")
+        function = dolfinx.fem.Function(dolfinx.fem.functionspace(grid, ("P", 1, (4,))), name="state")
+        time = io.read_timestamps(path, comm, "state")[-1]
+        io.read_function(path, function, time=time)
+    except (IndexError, KeyError, OSError, RuntimeError, ValueError) as error:
+        raise InputError(
+            f"{path} is not a whole PASSC checkpoint; set initial.checkpoint to the checkpoint.bp "
+            "of a run with output.checkpoint = true."
+        ) from error
+    grid.topology.create_connectivity(1, 2)
+    edges = dolfinx.mesh.entities_to_geometry(grid, 1, marks.indices)
+    kinds = dict(header["boundaries"])
+    tags = {name: edges[marks.values == number] for number, name in enumerate(kinds, 1)}
+    mesh: Mesh = clean(RawMesh(grid.geometry.x, [grid.geometry.dofmaps[0]], tags), str(path))
+    state = np.empty((len(mesh.points), 4))
+    state[original_nodes(function.function_space, np.arange(len(state)))] = function.x.array.reshape(-1, 4)
+    return Anchors(mesh, np.array([time]), state[None] / stream.scales), kinds

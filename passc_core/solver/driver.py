@@ -1,0 +1,174 @@
+"""One solve from start to end: march, record, stop on request, and say how it went."""
+
+import threading
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from mpi4py import MPI
+
+from passc_core.cases.schema import Case
+from passc_core.errors import ComputationError
+from passc_core.files import remove
+from passc_core.inspection.settling import shock_drift
+from passc_core.interrupts import Interrupted, deferred_interrupts
+from passc_core.meshing import plan
+from passc_core.progress import progress, say
+from passc_core.runs.anchors import Anchors
+from passc_core.runs.folder import CHECKPOINT, METRICS, Run
+from passc_core.runs.writing import locked
+from passc_core.solver import checkpoint
+from passc_core.solver.assembly import UflAssembler
+from passc_core.solver.compiler import kernel
+from passc_core.solver.domain import Domain, inflow_nodes
+from passc_core.solver.kernel import KernelAssembler
+from passc_core.solver.ranks import ending_all_ranks, everywhere, on_root
+from passc_core.solver.recorder import Recorder
+from passc_core.solver.starting import open_or_create
+from passc_core.solver.steady import SteadyMarcher
+from passc_core.solver.transient import Diverged, TimeMarcher
+from passc_core.solver.vtx import write_vtx
+
+_SAVE_INTERVAL = 60.0
+_ROUGH_DEFECT, _ROUGH_STEPS = 5e-3, 150  # enough on a mesh that only leads to the next
+_SETTLED_DRIFT = 2e-3
+
+
+def solve(
+    case: Case, folder: Path, resume: bool, overwrite: bool, stop: threading.Event | None = None
+) -> None:
+    """Collective over all ranks. Setting ``stop`` on any of them ends the solve as Ctrl-C does."""
+    comm = MPI.COMM_WORLD
+    with ending_all_ranks(comm), ExitStack() as stack:
+        everywhere(comm, kernel)
+        if case.output.checkpoint or case.initial.checkpoint:
+            everywhere(comm, checkpoint.library)
+        on_root(comm, lambda: stack.enter_context(locked(folder)))
+        run, start = on_root(comm, lambda: open_or_create(case, folder, resume, overwrite))
+        signalled = stack.enter_context(deferred_interrupts())
+        solver = _Solve(case, run, lambda: signalled.is_set() or bool(stop and stop.is_set()))
+        solver.run(start)
+
+
+class _Solve:
+    def __init__(self, case: Case, run: Run, stop_requested: Callable[[], bool]) -> None:
+        self._case, self._run, self._stop_requested = case, run, stop_requested
+        self._comm, self._recorder = MPI.COMM_WORLD, Recorder(run)
+        self._saved = time.monotonic()
+
+    def run(self, start: Anchors) -> None:
+        case, run = self._case, self._run
+        complete = run.solve.status == "finished" and (case.time.steady or start.times[-1] >= case.time.end)
+        if complete:
+            self._say(f"{run.path} is solved already.")
+            domain, final, failure = self._domain(start), start, None
+        else:
+            run.solve.notes, run.solve.settled = [], None
+            on_root(self._comm, lambda: remove(run.file(METRICS)))
+            self._record(start, keep=not run.frames and not case.time.steady)
+            domain, final, failure = (self._steady if case.time.steady else self._transient)(start)
+        if case.output.vtx:
+            on_root(self._comm, lambda: write_vtx(run, final.mesh))
+        if case.output.checkpoint:
+            state = final.states[-1][domain.nodes]
+            checkpoint.write_checkpoint(run.file(CHECKPOINT), domain, state, float(final.times[-1]))
+        if failure:
+            run.solve.notes.append(failure)
+        if not complete:
+            on_root(self._comm, lambda: self._recorder.set_status("unconverged" if failure else "finished"))
+        if failure:
+            raise ComputationError(failure)
+
+    def _say(self, message: str) -> None:
+        if self._comm.rank == 0:
+            say(message)
+
+    def _domain(self, anchors: Anchors) -> Domain:
+        return Domain(anchors.mesh, self._run.boundaries, self._run.stream, self._comm)
+
+    def _record(self, anchors: Anchors, status: str = "running", keep: bool = False) -> None:
+        on_root(self._comm, lambda: self._recorder.record(anchors, status, keep))
+        self._saved = time.monotonic()
+
+    def _between_steps(self, anchors: Callable[[], Anchors]) -> None:
+        overdue = time.monotonic() - self._saved > _SAVE_INTERVAL
+        wish = self._comm.allreduce(2 if self._stop_requested() else int(overdue), MPI.MAX)
+        if wish:
+            self._record(anchors(), "interrupted" if wish == 2 else "running")
+        if wish == 2:
+            raise Interrupted(f"Stopped, with the state saved in {self._run.path}; continue with --resume.")
+
+    def _transient(self, start: Anchors) -> tuple[Domain, Anchors, None]:
+        case, end, domain = self._case, self._case.time.end, self._domain(start)
+        assembler = KernelAssembler if case.solver.assembly == "compiled" else UflAssembler
+        marcher = TimeMarcher(assembler(domain, case.shock_capturing), case.solver, case.courant, start)
+        steps = np.ceil((end - marcher.time) / marcher.nominal_step)
+        self._say(
+            f"Solving Mach {case.stream.mach:g} on {len(start.mesh.points):,} nodes: "
+            f"{steps:,.0f} steps of {marcher.nominal_step:.3g} s."
+        )
+        with progress("Solving", marcher.time / end, self._comm.rank == 0) as report:
+            while marcher.time < end:
+                frame = int(marcher.time / end * case.output.frames)
+                try:
+                    marcher.advance(end)
+                except Diverged as failure:
+                    self._run.solve.notes.append(str(failure))
+                    self._record(marcher.anchors(), "failed")
+                    raise
+                if marcher.time < end and int(marcher.time / end * case.output.frames) > frame:
+                    self._record(marcher.anchors(), keep=True)
+                self._between_steps(marcher.anchors)
+                report(marcher.time / end, f"step {marcher.steps:,}")
+        final = marcher.anchors()
+        self._record(final, keep=True)
+        drift = on_root(self._comm, lambda: shock_drift(final, case.stream))
+        self._run.solve.settled = None if drift is None else abs(drift) < _SETTLED_DRIFT
+        if drift is not None and not self._run.solve.settled:
+            self._run.solve.notes.append(
+                f"The shock is still moving at the end, by {abs(drift):.1%} of the stand-off while the "
+                "stream passes one nose radius; raise time.end and use --resume, or set time.steady = true."
+            )
+            self._say(self._run.solve.notes[-1])
+        return domain, final, None
+
+    def _steady(self, start: Anchors) -> tuple[Domain, Anchors, str | None]:
+        case, stages = self._case, plan.stages(self._case)
+        for index in range(min(start.stepping.get("stage", 0), len(stages) - 1), len(stages)):
+            if index > start.stepping.get("stage", 0):
+                start = on_root(self._comm, partial(self._remeshed, start, stages[index], index))
+                self._record(start)
+            last = index == len(stages) - 1
+            tolerance = case.time.steady_tolerance if last else _ROUGH_DEFECT
+            limit = case.time.steady_steps if last else min(case.time.steady_steps, _ROUGH_STEPS)
+            title = f"Mesh {index + 1} of {len(stages)}, {len(start.mesh.points):,} nodes"
+            marcher = SteadyMarcher(self._domain(start), case.shock_capturing, start)
+            with progress(title, visible=self._comm.rank == 0) as report:
+                for _ in range(limit):
+                    marcher.advance()
+                    self._between_steps(marcher.anchors)
+                    done = np.log(np.clip(marcher.defect, tolerance, 1)) / np.log(tolerance)
+                    report(done, f"defect {marcher.defect:.1e}")
+                    if marcher.defect < tolerance:
+                        break
+            start = marcher.anchors()
+        self._record(start, keep=True)
+        self._run.solve.settled = converged = bool(marcher.defect < tolerance)
+        if converged:
+            self._say(f"Converged on {len(start.mesh.points):,} nodes, to a defect of {marcher.defect:.1e}.")
+            return marcher.domain, start, None
+        return marcher.domain, start, (
+            f"The steady solve did not converge: its defect is {marcher.defect:.1e}, not {tolerance:g}, "
+            f"and it changes most {marcher.domain.locate(marcher.changes)}; the state is saved, so "
+            "continue with --resume, or try a larger shock_capturing.coefficient."
+        )
+
+    def _remeshed(self, old: Anchors, stage: plan.Stage, index: int) -> Anchors:
+        stream = self._run.stream
+        mesh = plan.next_mesh(self._case, stage, old.mesh, old.states[-1])
+        state = plan.transfer(old.mesh, old.states[-1], mesh, stream)
+        state[inflow_nodes(mesh, self._run.boundaries, stream)] = stream.scaled_state
+        return Anchors(mesh, old.times, state[None], {**old.stepping, "stage": index})

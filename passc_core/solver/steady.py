@@ -1,0 +1,107 @@
+"""Pseudo-transient continuation: linearised implicit steps whose size grows node by node."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from passc_core.cases.schema import ShockCapturingSettings
+from passc_core.geometry.mesh import Mesh
+from passc_core.physics.shocks import stagnation_temperature_ratio
+from passc_core.runs.anchors import Anchors
+from passc_core.solver.domain import Domain
+from passc_core.solver.kernel import KernelAssembler
+from passc_core.solver.linear import LinearSolver, magnitudes
+
+_FIRST_COURANT, _COURANT_RANGE, _GROWTH = 2.0, (0.1, 200.0), 1.5
+_CALM_CHANGE, _ROUGH_CHANGE, _LARGEST_CHANGE = 0.1, 0.3, 0.5
+_RELAXATION = 0.4
+_PATIENCE, _NEARLY_STEADY = 8, 2e-2
+_LEAST_ENTROPY, _FLOOR_STEP, _LARGEST_FLOOR = 0.5, 0.05, 2.0
+
+
+class SteadyMarcher:
+    """``defect`` measures convergence, ahead of the body only, as an inviscid wake may never rest.
+
+    It is the sum of the nodes' conservation errors, for the worst of the four equations, over the
+    flux of free stream that the body intercepts.
+    """
+
+    def __init__(self, domain: Domain, settings: ShockCapturingSettings, start: Anchors) -> None:
+        self.domain, self.state = domain, start.states[-1][domain.nodes]
+        self._stepping = {"steps": 0, **start.stepping}
+        self.defect = np.inf
+        self._assembler = KernelAssembler(domain, settings)
+        self._linear = LinearSolver(domain, "gmres")
+        ahead, self._frontal_height = _forebody(domain.mesh, domain.kinds, domain.stream.axes)
+        self._ahead = ahead[domain.nodes]
+        self._courant = np.full_like(self.state, _FIRST_COURANT)  # four columns, to be shared
+        self._ceiling = _FIRST_COURANT
+        self._floor = np.zeros(len(self.state))
+        self._relaxation = np.full(len(self.state), _RELAXATION)
+        self._best, self._waited = np.inf, 0
+        self.changes = np.zeros((domain.owned, 4))
+
+    def anchors(self) -> Anchors:
+        state = self.domain.gather(self.state)
+        return Anchors(self.domain.mesh, np.zeros(1), state[None], dict(self._stepping))
+
+    def advance(self) -> None:
+        self._stepping["steps"] += 1
+        domain, own = self.domain, self.state[: self.domain.owned]
+        ahead = self._ahead[: domain.owned]
+        self._guard_entropy()
+        courant = np.minimum(self._courant[:, 0], self._ceiling)
+        self._assembler.begin_pseudo_step(self.state, courant, self._floor, self._relaxation)
+        residual = self._assembler.residual(self.state)
+        self.defect = domain.comm.allreduce(abs(residual[ahead]).sum(axis=0)).max() / self._frontal_height
+        self._calm_limit_cycle()
+
+        self._linear.use(self._assembler.jacobian(self.state), self.state)
+        change = self._linear.solve(residual, self.state, 0.05)
+        if change is None or not self._linear.converged:
+            self._ceiling = max(self._ceiling / 3, _COURANT_RANGE[0])
+            return
+        # As a strong shock crosses a node, its temperature rightly grows many times over.
+        heating = stagnation_temperature_ratio(domain.stream.mach, domain.stream.gas.gamma) - 1
+        self.changes = abs(change)
+        self.changes[:, 3] *= own[:, 3] / (own[:, 3] + 0.3 * heating)
+        size = self.changes.max(axis=1, keepdims=True)
+        damping = _LARGEST_CHANGE / max(domain.largest(size[ahead]), _LARGEST_CHANGE)
+        step = damping * change
+        step[~ahead] /= (damping * size[~ahead] / _LARGEST_CHANGE).clip(min=1)
+        own -= step.clip(max=_LARGEST_CHANGE) * magnitudes(own)
+        domain.share(self.state)
+
+        growth = np.select([size > _ROUGH_CHANGE, size < _CALM_CHANGE], [0.5, _GROWTH], 1.0)
+        self._courant[: domain.owned] = (self._courant[: domain.owned] * growth).clip(*_COURANT_RANGE)
+        domain.share(self._courant)
+        self._ceiling = np.clip(self._ceiling * (_GROWTH if damping == 1 else 0.7), *_COURANT_RANGE)
+
+    def _guard_entropy(self) -> None:
+        """Add viscosity at nodes that have far less entropy than the free stream, as no gas can.
+
+        At the foot of a strong shock, YZβ alone may leave an undershoot larger than the free
+        stream's internal energy, and then there is no positive steady state.
+        """
+        entropy = self.state[:, 3] / self.state[:, 0] ** (self.domain.stream.gas.gamma - 1)
+        self._floor = (self._floor + _FLOOR_STEP * (entropy < _LEAST_ENTROPY)).clip(max=_LARGEST_FLOOR)
+
+    def _calm_limit_cycle(self) -> None:
+        """τ and ν are not smooth, and can cycle for ever near the solution. Then slowly freeze them."""
+        self._waited += 1
+        if self.defect < 0.7 * self._best:
+            self._best, self._waited = self.defect, 0
+        elif self._waited >= _PATIENCE:
+            self._best, self._waited = self.defect, 0
+            slower = np.maximum(self._relaxation[self._ahead] / 4, 1e-6)
+            self._relaxation[self._ahead] = slower if self.defect < _NEARLY_STEADY else _RELAXATION
+
+
+def _forebody(mesh: Mesh, kinds: Mapping[str, str], axes: np.ndarray) -> tuple[np.ndarray, float]:
+    """Which nodes lie upstream of the last wall that faces the stream, and those walls' height."""
+    along, across = (mesh.points @ axes.T).T
+    walls = np.vstack([edges[: None if kinds[name] == "wall" else 0] for name, edges in mesh.tags.items()])
+    facing = walls[mesh.unit_normals(walls) @ axes[0] > 0.01]
+    nodes = facing if len(facing) else mesh.boundary
+    height = float(np.ptp(across[nodes]))
+    return along <= along[nodes].max() + 1e-9 * height, height

@@ -1,0 +1,81 @@
+"""Solving the nonlinear equations of one time step with as little work on the whole mesh as it takes.
+
+Nearly all of the mesh is close to linear over a step, so an old Jacobian serves there. A few
+hundred nodes, mostly in the near-vacuum behind a body, are not. They get Newton iterations of
+their own on a `Patch`, before each iteration on the whole mesh.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from passc_core.cases.schema import SolverSettings
+from passc_core.solver.assembly import Assembler
+from passc_core.solver.newton import Newton
+from passc_core.solver.patch import Patch
+
+_ITERATION_LIMIT = 25
+_LINEAR_REDUCTION = 0.05
+_SLOW_CONTRACTION = 0.5
+_LARGEST_PATCH = 0.04
+"""The largest share of the nodes that a patch may be built around."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    converged: bool
+    iterations: int
+
+
+class StepSolver:
+    def __init__(self, assembler: Assembler, settings: SolverSettings) -> None:
+        self._assembler, self._settings = assembler, settings
+        self.newton = Newton(assembler, settings.linear, _LINEAR_REDUCTION)
+        self._patch: Patch | None = None
+        self._age = 0
+
+    def begin_step(self, old: np.ndarray, rate: float, older: np.ndarray, old_rate: float) -> None:
+        self._step = (old, rate, older, old_rate)
+        self._assembler.begin_step(*self._step)
+        self._age += 1
+        if self._patch is not None and self._age >= self._settings.jacobian_lag:
+            self._make_patch(self._patch.busy)
+        elif self._patch is not None:
+            self._patch.begin_step(*self._step)
+
+    def solve(self, state: np.ndarray, damping: float) -> Outcome:
+        """Iterate on ``state`` in place."""
+        settings, previous = self._settings, np.inf
+        for iteration in range(1, round(_ITERATION_LIMIT / damping) + 1):
+            if self._patch is not None and damping == 1:
+                self._patch.solve(state, settings.tolerance)
+            if not self.newton.has_jacobian or self._age >= settings.jacobian_lag:
+                self.newton.has_jacobian, self._age = False, 0
+            size = self.newton.iterate(state, damping)
+            if size < settings.tolerance:
+                return Outcome(True, iteration)
+            if not np.isfinite(size):
+                break
+            if iteration > 1:
+                patched = settings.local_solves and iteration <= 3 and self._widen_patch()
+                if size > _SLOW_CONTRACTION * previous and not patched:
+                    self.newton.has_jacobian = False
+            previous = size
+        self.newton.has_jacobian = False
+        return Outcome(False, iteration)
+
+    def _widen_patch(self) -> bool:
+        """Take in the nodes that have not converged, if they are few enough."""
+        domain = self._assembler.domain
+        slow = np.flatnonzero(self.newton.changes.max(axis=1) > self._settings.tolerance / 2)
+        nodes = np.concatenate(domain.comm.allgather(domain.nodes[slow]))
+        nodes = np.union1d(nodes, self._patch.busy if self._patch else nodes)
+        if len(nodes) > _LARGEST_PATCH * len(domain.mesh.points):
+            return False
+        self._make_patch(nodes)
+        return True
+
+    def _make_patch(self, centres: np.ndarray) -> None:
+        self._patch = Patch(self._assembler, centres) if len(centres) else None
+        if self._patch is not None:
+            self._patch.begin_step(*self._step)

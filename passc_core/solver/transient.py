@@ -1,0 +1,102 @@
+"""Backward Euler with the paper's adaptive step: halve it on a failure, and let it grow back."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from passc_core.cases.schema import SolverSettings
+from passc_core.errors import ComputationError
+from passc_core.runs.anchors import SNAPSHOT_COUNT, Anchors
+from passc_core.solver.assembly import Assembler
+from passc_core.solver.step import StepSolver
+
+DAMPINGS = (1.0, 0.5, 0.25, 0.1)
+HALVINGS = 10
+SMALLEST_STEP = 1e-4
+GROWTH, EASY_ITERATIONS = 1.1, 5
+FLOOR = 1e-12
+"""The least scaled density and temperature. An impulsive start leaves real densities of 1e-5."""
+
+
+class Diverged(ComputationError):
+    """No step could be taken. The marcher still holds the last good state."""
+
+
+class TimeMarcher:
+    """Advances from the last of the given snapshots. Times are in seconds."""
+
+    def __init__(
+        self, assembler: Assembler, settings: SolverSettings, courant: float, start: Anchors
+    ) -> None:
+        self._predict = settings.predictor
+        self.domain = domain = assembler.domain
+        self.solver = StepSolver(assembler, settings)
+        stream = domain.stream
+        self.nominal_step = courant * domain.mesh.diameters.min() / (stream.speed * (1 + 1 / stream.mach))
+        self._times = deque(start.times.tolist(), SNAPSHOT_COUNT)
+        self._states = deque((state[domain.nodes] for state in start.states), SNAPSHOT_COUNT)
+        self._step = min(start.stepping.get("step", np.inf), self.nominal_step)
+        self.steps: int = start.stepping.get("steps", 0)
+        self.rejected: int = start.stepping.get("rejected", 0)
+
+    @property
+    def time(self) -> float:
+        return float(self._times[-1])
+
+    @property
+    def state(self) -> np.ndarray:
+        return self._states[-1]
+
+    def anchors(self) -> Anchors:
+        stepping: dict[str, Any] = {"step": self._step, "steps": self.steps, "rejected": self.rejected}
+        states = np.array([self.domain.gather(state) for state in self._states])
+        return Anchors(self.domain.mesh, np.array(self._times), states, stepping)
+
+    def advance(self, end: float) -> None:
+        """Take one accepted step, which lands exactly on ``end`` if that is in reach."""
+        for retry in range(HALVINGS + 1):
+            left = end - self.time
+            # Two even steps at the end, rather than a full one and a sliver.
+            step = left if left <= self._step * (1 + 1e-9) else min(self._step, left / 2)
+            self._begin(step)
+            for damping in DAMPINGS:
+                state = self._first_guess(step, cautious=retry > 0 or damping < 1)
+                outcome = self.solver.solve(state, damping)
+                if outcome.converged and self.domain.largest(-state[:, ::3]) <= -FLOOR:
+                    if damping == 1 and outcome.iterations <= EASY_ITERATIONS:
+                        self._step = min(GROWTH * self._step, self.nominal_step)
+                    self._times.append(end if step == left else self.time + step)
+                    self._states.append(state)
+                    self.steps += 1
+                    return
+            self.rejected += 1
+            if self._step <= SMALLEST_STEP * self.nominal_step:
+                break
+            self._step = max(step / 2, SMALLEST_STEP * self.nominal_step)
+        self._step = self.nominal_step
+        raise Diverged(
+            f"The solve diverged at t = {self.time:.4g} s, {self.domain.locate(self.solver.newton.changes)}; the last "
+            "good state is saved, so try a larger shock_capturing.coefficient, a smaller "
+            "time.courant, or other boundary conditions or a finer mesh there."
+        )
+
+    def _begin(self, step: float) -> None:
+        speed = self.domain.stream.speed
+        older, old_rate = self.state, 0.0
+        if len(self._states) > 1:
+            older, old_rate = self._states[-2], 1 / (speed * (self.time - self._times[-2]))
+        self.solver.begin_step(self.state, 1 / (speed * step), older, old_rate)
+
+    def _first_guess(self, step: float, cautious: bool) -> np.ndarray:
+        """A parabola through the last states, but never under half the density or temperature."""
+        if cautious or not self._predict or len(self._states) < 3:
+            return self.state.copy()
+        late, early = self.time - self._times[-2], self._times[-2] - self._times[-3]
+        bend = step * (step + late) / (late + early)
+        guess = self.state - self._states[-2]
+        guess *= (step + bend) / late
+        guess += self.state - bend / early * (self._states[-2] - self._states[-3])
+        for column in (0, 3):
+            np.maximum(guess[:, column], self.state[:, column] / 2, out=guess[:, column])
+        return guess

@@ -1,0 +1,33 @@
+"""The stored frames once more as ADIOS2 VTX, for DOLFINx users and ParaView's ADIOS2VTXReader."""
+
+import dolfinx
+from mpi4py import MPI
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+from passc_core.files import atomic
+from passc_core.geometry.mesh import Mesh
+from passc_core.runs.folder import VTX, Run
+from passc_core.runs.frames import read_grid
+from passc_core.solver.domain import Domain
+
+_WIDTHS = {"density": (), "velocity": (2,), "pressure": (), "temperature": (), "mach": ()}
+
+
+def write_vtx(run: Run, mesh: Mesh) -> None:
+    """Written in one go at the end, as ADIOS2 cannot take up a file that a killed run left open."""
+    domain = Domain(mesh, run.boundaries, run.stream, MPI.COMM_SELF)
+    functions = [
+        dolfinx.fem.Function(dolfinx.fem.functionspace(domain.grid, ("P", 1, shape or None)), name=name)
+        for name, shape in _WIDTHS.items()
+    ]
+    with atomic(run.file(VTX)) as draft:
+        try:
+            with dolfinx.io.VTXWriter(MPI.COMM_SELF, draft, functions, engine="BP4") as writer:
+                for frame in run.frames:
+                    arrays = read_grid(run.file(frame.file)).GetPointData()
+                    for function in functions:
+                        values = vtk_to_numpy(arrays.GetArray(function.name))[domain.nodes]
+                        function.x.array[:] = values.reshape(len(values), -1)[:, :2].ravel()
+                    writer.write(frame.time)
+        except RuntimeError as error:
+            raise OSError("ADIOS2 reported a failure") from error
