@@ -12,18 +12,19 @@ _SIDES = ("top", "bottom", "sides")
 _PARALLEL = 1e-5
 
 
-def conventional_kinds(mesh: Mesh, direction: np.ndarray) -> dict[str, str]:
+def conventional_kinds(mesh: Mesh, direction: np.ndarray, steady: bool) -> dict[str, str]:
     """The conditions for tags that PASSC named itself.
 
-    Sides along the stream get the paper's do-nothing condition. Where the stream crosses a side,
-    or does not simply enter an inlet or leave an outlet, the characteristics decide.
+    In a transient run, sides along the stream get the paper's do-nothing condition. That leaves a
+    steady state undetermined, so there the characteristics decide; as they do where the stream
+    crosses a side, or does not simply enter an inlet or leave an outlet.
     """
     kinds = {}
     for name, edges in mesh.tags.items():
         crossing = mesh.unit_normals(edges) @ direction
         if name in _SIDES:
-            kinds[name] = "outflow" if abs(crossing).max() < _PARALLEL else "farfield"
-        elif name in ("inlet", "outlet") and (crossing * (1 if name == "inlet" else -1)).max() > 0:
+            kinds[name] = "outflow" if abs(crossing).max() < _PARALLEL and not steady else "farfield"
+        elif name in ("inlet", "outlet") and (crossing * (1 if name == "inlet" else -1)).max() > _PARALLEL:
             kinds[name] = "farfield"
         else:
             kinds[name] = _KINDS[name]

@@ -59,7 +59,7 @@ def assign_boundaries(case: Case, mesh: Mesh, origin: str | None) -> tuple[Mesh,
     guessed = origin is not None and (not mesh.tags or (unnamed and not case.boundaries))
     if guessed:
         mesh = boundaries.tag_by_geometry(mesh, direction)
-    kinds = boundaries.conventional_kinds(mesh, direction) if guessed or origin is None else {}
+    kinds = boundaries.conventional_kinds(mesh, direction, case.time.steady) if guessed or origin is None else {}
     kinds = boundaries.checked_kinds(mesh, kinds | case.boundaries, origin or "the generated mesh")
     return mesh, kinds, guessed
 
