@@ -46,6 +46,11 @@ class Mesh:
     def areas(self) -> np.ndarray:
         return signed_areas(self.points, self.triangles)
 
+    @cached_property
+    def node_areas(self) -> np.ndarray:
+        """A third of the area of the triangles around each node."""
+        return np.bincount(self.triangles.ravel(), np.repeat(self.areas / 3, 3), len(self.points))
+
     @property
     def sides(self) -> np.ndarray:
         """(m, 3, 2): side i of a triangle runs from its corner i to the next."""
@@ -89,9 +94,8 @@ class Mesh:
 
     def to_nodes(self, cell_values: np.ndarray) -> np.ndarray:
         """The area-weighted mean over the triangles around each node."""
-        corners, size = self.triangles.ravel(), len(self.points)
-        total = np.bincount(corners, np.repeat(cell_values * self.areas, 3), size)
-        return total / np.maximum(np.bincount(corners, np.repeat(self.areas, 3), size), 1e-300)
+        shares = np.repeat(cell_values * self.areas / 3, 3)
+        return np.bincount(self.triangles.ravel(), shares, len(self.points)) / self.node_areas.clip(min=1e-300)
 
     def gradient_size(self, values: np.ndarray) -> np.ndarray:
         """The magnitude of a nodal field's gradient, at the nodes."""

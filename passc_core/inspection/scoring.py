@@ -60,8 +60,7 @@ def score(measurement: Measurement, band: Front | None = None) -> dict[str, Any]
             row.update(exact.layer_errors(flow, shock.body))
             row["standoff_error"] = row["standoff_over_radius"] / reference["exact_standoff_over_radius"] - 1
             row["forebody_drag_error"] = row["forebody_drag_coefficient"] / reference["exact_forebody_drag_coefficient"] - 1
-    mesh, band = flow.mesh, band or front
-    weights = np.bincount(mesh.triangles.ravel(), np.repeat(mesh.areas, 3), len(mesh.points))
+    weights, band = flow.mesh.node_areas, band or front
     used = weights > 0
     row["total_enthalpy_error"] = np.average(abs(enthalpy_error(flow.states[used], flow.stream)), weights=weights[used])
     row["least_density_ratio"], row["least_temperature_ratio"] = flow.states[used, ::3].min(axis=0)

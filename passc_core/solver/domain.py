@@ -39,7 +39,6 @@ class Domain:
         self.cells = self.space.dofmap.list[: self.grid.topology.index_map(2).size_local]
         self.nodes = original_nodes(self.space, self.grid.geometry.input_global_indices)
         self.local_mesh = Mesh(mesh.points[self.nodes], self.cells)
-        self.node_areas = np.bincount(mesh.triangles.ravel(), np.repeat(mesh.areas, 3))[self.nodes] / 3
         self._exchange = self.new_vector()
 
         tagged = np.vstack(list(mesh.tags.values()))

@@ -29,7 +29,7 @@ class LinearSolver:
         self._owned = domain.owned
         sizes = (4 * domain.owned, PETSc.DETERMINE)
         self._right, self._change = (PETSc.Vec().createMPI(sizes, 4, domain.comm) for _ in range(2))
-        self._row_scale = 1 / (domain.node_areas[: domain.owned, None] ** 0.5)
+        self._row_scale = domain.mesh.node_areas[domain.nodes[: domain.owned], None] ** -0.5
         self._krylov = PETSc.KSP().create(domain.comm)
         self._krylov.setOptionsPrefix(PREFIX)
         defaults: dict[str, Any] = {"ksp_type": "preonly", "pc_type": "lu", "pc_factor_mat_solver_type": "mumps"}

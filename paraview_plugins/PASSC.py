@@ -1,0 +1,33 @@
+"""The PASSC plugin: load this one file in ParaView to get the reader and Filters > PASSC."""
+
+import importlib.util
+import sys
+from pathlib import Path
+
+
+def _register(package: Path) -> None:
+    """Make one package importable, without putting its neighbours (another NumPy!) on the path."""
+    if package.name not in sys.modules:
+        spec = importlib.util.spec_from_file_location(package.name, package / "__init__.py")
+        assert spec and spec.loader
+        sys.modules[package.name] = module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+
+
+_here = Path(__file__).resolve().parent
+_register(_here.parent if (_here.parent / "bundled.py").exists() else _here.parent / "passc_core")
+_register(_here / "passc_filters")
+
+from passc_filters.case_reader import CaseReader
+from passc_filters.conservation_residual import ConservationResidual
+from passc_filters.difference import Difference
+from passc_filters.exact_shock_layer import ExactShockLayer
+from passc_filters.flow_quantities import FlowQuantities
+from passc_filters.network_probe import NetworkProbe
+from passc_filters.rayleigh_pitot import RayleighPitot
+from passc_filters.shock_front import ShockFront
+from passc_filters.standoff_distance import StandOffDistance
+
+from passc_core import __version__ as paraview_plugin_version
+
+paraview_plugin_name = "PASSC"

@@ -1,0 +1,104 @@
+"""What every PASSC algorithm does: declare its outputs, and report a failure as one sentence."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from paraview.util.vtkAlgorithm import VTKPythonAlgorithmBase
+from vtkmodules.vtkCommonCore import vtkOutputWindow
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkTable
+from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
+from vtkmodules.vtkParallelCore import vtkMultiProcessController
+
+from passc_core.errors import InputError, PasscError
+from passc_core.geometry.vtk_arrays import add_arrays
+from passc_core.inspection.measurement import CORE_COLUMNS
+from passc_core.inspection.surface import metadata_of
+from passc_core.runs.folder import Run, open_run
+
+PIPELINE = vtkStreamingDemandDrivenPipeline
+CASE_FILE = "passc_case"
+"""The field data in which the reader names its manifest, for the filters that need the network."""
+
+
+def warn(message: str) -> None:
+    vtkOutputWindow.GetInstance().DisplayWarningText(f"PASSC: {message}\n")
+
+
+def table(row: Mapping[str, Any]) -> vtkTable:
+    result = vtkTable()
+    add_arrays(result.GetRowData(), row)
+    return result
+
+
+def run_of(data: Any, case_file: str = "") -> Run:
+    path = case_file or (metadata_of(data).get(CASE_FILE) if data is not None else None)
+    if not path:
+        raise InputError("The input does not come from a PASSC run; open its case.passc, or set Case File.")
+    return open_run(path)
+
+
+def advertise_times(information: Any, times: list[float]) -> None:
+    information.Remove(PIPELINE.TIME_STEPS())
+    information.Remove(PIPELINE.TIME_RANGE())
+    if times:
+        information.Set(PIPELINE.TIME_STEPS(), times, len(times))
+        information.Set(PIPELINE.TIME_RANGE(), [times[0], times[-1]], 2)
+
+
+class Algorithm(VTKPythonAlgorithmBase):
+    """Subclasses name their ``outputs`` with VTK types, and write `compute`.
+
+    Properties arrive in any order when a state loads, so they are checked only on execution.
+    """
+
+    outputs: ClassVar[dict[str, str]]
+    input_ports: ClassVar[int] = 1
+    input_type: ClassVar[str] = "vtkDataObject"
+    values: dict[str, Any]
+
+    def __init__(self) -> None:
+        super().__init__(nInputPorts=self.input_ports, nOutputPorts=len(self.outputs))
+
+    def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
+        """One data object for each output; None leaves it empty."""
+        raise NotImplementedError
+
+    def FillInputPortInformation(self, port: int, information: Any) -> int:
+        information.Set(self.INPUT_REQUIRED_DATA_TYPE(), self.input_type)
+        information.Set(self.INPUT_IS_REPEATABLE(), 1)
+        return 1
+
+    def FillOutputPortInformation(self, port: int, information: Any) -> int:
+        information.Set(vtkDataObject.DATA_TYPE_NAME(), list(self.outputs.values())[port])
+        return 1
+
+    def RequestUpdateExtent(self, request: Any, inputs: Any, outputs: Any) -> int:
+        for port in inputs:
+            for index in range(port.GetNumberOfInformationObjects()):
+                information = port.GetInformationObject(index)
+                if information.Has(PIPELINE.WHOLE_EXTENT()):
+                    information.Set(PIPELINE.UPDATE_EXTENT(), information.Get(PIPELINE.WHOLE_EXTENT()), 6)
+        return 1
+
+    def RequestData(self, request: Any, inputs: Any, outputs: Any) -> int:
+        data = [vtkDataObject.GetData(port, i) for port in inputs for i in range(port.GetNumberOfInformationObjects())]
+        asking = outputs.GetInformationObject(max(request.Get(PIPELINE.FROM_OUTPUT_PORT()), 0))
+        time = asking.Get(PIPELINE.UPDATE_TIME_STEP()) if asking.Has(PIPELINE.UPDATE_TIME_STEP()) else None
+        try:
+            controller = vtkMultiProcessController.GetGlobalController()
+            if data and controller is not None and controller.GetNumberOfProcesses() > 1:
+                raise InputError("The filters need the whole flow in one process; run ParaView's server on one rank.")
+            results = self.compute(data, time)
+        except PasscError as error:
+            warn(str(error))
+            refusal = table({**dict.fromkeys(CORE_COLUMNS, float("nan")), "status": str(error)})
+            results = [refusal if kind == "vtkTable" else None for kind in self.outputs.values()]
+        for port, result in enumerate(results):
+            output = vtkDataObject.GetData(outputs, port)
+            if result is None:
+                output.Initialize()
+            else:
+                output.ShallowCopy(result)
+        return 1

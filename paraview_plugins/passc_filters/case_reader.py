@@ -1,0 +1,49 @@
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+from vtkmodules.vtkCommonDataModel import vtkDataObject
+
+from passc_core.errors import PasscError
+from passc_core.geometry.vtk_arrays import add_arrays
+from passc_core.inspection.fields import stored_grid
+from passc_core.runs.folder import MANIFEST, open_run
+from passc_filters.algorithm import CASE_FILE, Algorithm, advertise_times
+from passc_filters.detection import choice
+from passc_filters.properties import Property, passc_reader
+
+
+@passc_reader(
+    [
+        Property("FileName", "", "The case.passc of a run folder.", is_case_file=True),
+        Property("Field", "FEM", "The finite element solution at every stored time, or the corrected one at the last.", ("FEM", "PASSC")),
+    ]
+)
+class CaseReader(Algorithm):
+    """Reads a PASSC run folder, even while it is being written.
+
+    Use File > Reload Files to see the times that were stored since it was opened.
+    """
+
+    outputs: ClassVar = {"Flow": "vtkUnstructuredGrid"}
+    input_ports = 0
+
+    def GetTimestepValues(self) -> list[float]:
+        try:
+            times = [frame.time for frame in open_run(self.values["FileName"] or "").frames]
+        except PasscError:  # reported on execution
+            return []
+        return times[-1:] if self.values["Field"] == "PASSC" else times
+
+    def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
+        advertise_times(outputs.GetInformationObject(0), self.GetTimestepValues())
+        return 1
+
+    def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
+        run, field = open_run(self.values["FileName"] or ""), choice(self.values, "Field", ("fem", "passc"))
+        grid = stored_grid(run, field, time)
+        stored = run.frame_at(time if field == "fem" else None).time
+        manifest = str((run.path / MANIFEST).absolute())
+        add_arrays(grid.GetFieldData(), {CASE_FILE: manifest, "passc_field": field, "passc_time": stored})
+        grid.GetInformation().Set(vtkDataObject.DATA_TIME_STEP(), stored)
+        return [grid]

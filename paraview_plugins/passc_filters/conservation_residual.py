@@ -1,0 +1,50 @@
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from passc_core.errors import InputError
+from passc_core.geometry.vtk_arrays import add_arrays
+from passc_core.inspection.drawing import flow_surface
+from passc_core.inspection.fields import NetworkField
+from passc_core.inspection.residuals import function_residuals, mesh_residuals
+from passc_filters.algorithm import Algorithm, run_of, table
+from passc_filters.detection import FLOW_INPUT, STREAM, choice, measured
+from passc_filters.properties import Property, passc_filter
+
+_PROPERTIES = [
+    Property("Source", "Mesh", "Balance the input's own field, or its run's network over the input's cells.", ("Mesh", "Network")),
+    Property("QuadraturePoints", 4, "Points on each side of a cell, for the network. A true jump needs many.", advanced=True),
+]
+
+
+@passc_filter("Conservation Residual", [*_PROPERTIES, *STREAM], FLOW_INPUT)
+class ConservationResidual(Algorithm):
+    """Maps how far each cell is from conserving mass, momentum and energy, and its entropy loss.
+
+    Values are net outflow over the free stream's flux through a face of the cell's size. A mesh
+    field is taken as steady; the network's balance includes its change over the training window.
+    """
+
+    outputs: ClassVar = {"Map": "vtkUnstructuredGrid", "Table": "vtkTable"}
+
+    def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
+        measurement = measured(inputs[0], self.values, insist=False)
+        flow = measurement.flow
+        if np.isnan(flow.states[:, 1]).all():
+            raise InputError("Fluxes need the velocity, and none was found; name its array.")
+        if choice(self.values, "Source", ("mesh", "network")) == "mesh":
+            maps = mesh_residuals(flow.mesh, flow.states, flow.stream)
+        else:
+            network = NetworkField(run_of(inputs[0]))
+            time = network.window[1] if time is None else time
+            if not network.covers(time):
+                raise InputError(network.outside_window(time))
+            points = min(max(self.values["QuadraturePoints"], 1), 64)
+            maps = function_residuals(flow.mesh, network.states, network.stream, network.window, time, points)
+        grid = flow_surface(flow, {})
+        add_arrays(grid.GetCellData(), maps)
+        grid.GetCellData().SetActiveScalars("residual")
+        norms = {f"rms_{name}": np.sqrt(np.nanmean(values**2)) for name, values in maps.items()}
+        return [grid, table({**measurement.row(), **norms})]

@@ -1,0 +1,38 @@
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+from passc_core.errors import InputError
+from passc_core.inspection.differences import correction_of, difference, norms
+from passc_core.inspection.drawing import flow_surface
+from passc_core.inspection.flow import read_flow
+from passc_core.inspection.surface import metadata_of
+from passc_filters.algorithm import Algorithm, run_of, table
+from passc_filters.detection import STREAM, settings
+from passc_filters.properties import passc_filter
+
+_INPUT = "One PASSC run, for PASSC minus FEM; or any two flows, for the first minus the second."
+
+
+@passc_filter("Difference", STREAM, _INPUT, inputs=2)
+class Difference(Algorithm):
+    """Subtracts two flows: primitive and conservative variables, pressure and Mach number.
+
+    Given one PASSC run it gives PASSC minus FEM. Given two datasets, on any meshes, it gives the
+    first minus the second, on the first one's nodes. The table has area-weighted norms.
+    """
+
+    outputs: ClassVar = {"Difference": "vtkUnstructuredGrid", "Table": "vtkTable"}
+
+    def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
+        if len(inputs) > 2:
+            raise InputError(f"Difference has {len(inputs)} inputs; select one run or two datasets.")
+        flows = [read_flow(data, settings(self.values)) for data in inputs]
+        if len(flows) == 2:
+            arrays = difference(*flows)
+        else:
+            marks = metadata_of(inputs[0])
+            if "passc_field" not in marks:
+                raise InputError("One input gives PASSC minus FEM, so it must be a PASSC run; else select two datasets.")
+            arrays = correction_of(flows[0], run_of(inputs[0]), marks["passc_field"], marks["passc_time"])
+        return [flow_surface(flows[0], arrays, "density_difference"), table({"status": "ok", **norms(flows[0].mesh, arrays)})]

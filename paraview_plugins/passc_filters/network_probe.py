@@ -1,0 +1,76 @@
+from __future__ import annotations
+
+import contextlib
+from typing import Any, ClassVar
+
+from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkImageData
+
+from passc_core.errors import PasscError
+from passc_core.inspection.fields import NetworkField
+from passc_core.inspection.probing import POINT_LIMIT, fill, own_grid
+from passc_core.runs.folder import open_run
+from passc_filters.algorithm import PIPELINE, Algorithm, advertise_times, run_of, warn
+from passc_filters.properties import Property, passc_filter
+
+_PROPERTIES = [
+    Property("CaseFile", "", "The case.passc of a trained run. Leave it empty if the input comes from that run.", is_case_file=True),
+    Property("Points", "Input", "Evaluate at the input's points, on a grid over Bounds, or on a grid that follows the view as you zoom.", ("Input", "Grid", "View")),
+    Property("Bounds", (0.0, 0.0, 0.0, 0.0), "The grid's x min, x max, y min and y max. Zeros take the input's."),
+    Property("Resolution", (600, 600), "The grid's number of points along x and y."),
+    Property("Extrapolate", False, "Give values outside the training window too. They are still flagged.", advanced=True),
+]
+
+
+@passc_filter("Network Probe", _PROPERTIES, "Any dataset: a line, a plane, points, or a mesh.")
+class NetworkProbe(Algorithm):
+    """Evaluates a run's correction network at any points, at the pipeline's time.
+
+    Points outside the fluid are NaN, with vtkValidPointMask 0. At a time outside the training
+    window there is a warning, the field data "time_in_window" is 0, and all points are masked.
+    """
+
+    outputs: ClassVar = {"Field": "vtkDataSet"}
+    input_type = "vtkDataSet"
+    _loaded: tuple[Any, NetworkField] | None = None
+
+    @property
+    def _gridded(self) -> bool:
+        return self.values["Points"] != "Input"
+
+    def RequestDataObject(self, request: Any, inputs: Any, outputs: Any) -> int:
+        model = vtkImageData() if self._gridded else vtkDataObject.GetData(inputs[0])
+        current = vtkDataObject.GetData(outputs)
+        if model is not None and (current is None or current.GetClassName() != model.GetClassName()):
+            outputs.GetInformationObject(0).Set(vtkDataObject.DATA_OBJECT(), model.NewInstance())
+        return 1
+
+    def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
+        information, (columns, rows) = outputs.GetInformationObject(0), self.values["Resolution"]
+        if self._gridded and min(columns, rows) > 1 and columns * rows <= POINT_LIMIT:
+            information.Set(PIPELINE.WHOLE_EXTENT(), (0, columns - 1, 0, rows - 1, 0, 0), 6)
+        if self.values["CaseFile"] and not information.Has(PIPELINE.TIME_STEPS()):
+            with contextlib.suppress(PasscError):  # reported on execution
+                advertise_times(information, [open_run(self.values["CaseFile"]).frame_at().time])
+        return 1
+
+    def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
+        run = run_of(inputs[0], self.values["CaseFile"])
+        identity = run.path, run.correction()
+        if self._loaded is None or self._loaded[0] != identity:
+            self._loaded = identity, NetworkField(run)
+        network = self._loaded[1]
+        time = network.window[1] if time is None else time
+        if not network.covers(time):
+            warn(network.outside_window(time))
+        if self._gridded:
+            bounds = self.values["Bounds"] if any(self.values["Bounds"]) else inputs[0].GetBounds()[:4]
+            output = own_grid(bounds, self.values["Resolution"])
+        else:
+            output = inputs[0].NewInstance()
+            output.CopyStructure(inputs[0])
+        fill(output, network, time, self.values["Extrapolate"], self.UpdateProgress)
+        if self.values["Points"] == "View":
+            from passc_core.views.zoom import follow_view
+
+            follow_view()
+        return [output]

@@ -1,0 +1,109 @@
+"""Declaring proxies and their properties as data.
+
+ParaView's own decorators cannot share properties between classes, do not escape text, and before
+5.13 sort properties by name. So the XML is built here, and docstrings become the panel's help.
+"""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Callable
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from paraview.util.vtkAlgorithm import smhint, smproperty, smproxy
+
+
+@dataclass(frozen=True)
+class Property:
+    """The type follows from ``default``. A string with ``choices`` is a drop-down list."""
+
+    name: str
+    default: Any
+    help: str
+    choices: Sequence[str] = ()
+    advanced: bool = False
+    is_case_file: bool = False
+
+    def element(self) -> Element:
+        values = self.default if isinstance(self.default, tuple) else (self.default,)
+        kind = {bool: "Int", int: "Int", float: "Double", str: "String"}[type(values[0])]
+        element = Element(
+            f"{kind}VectorProperty",
+            name=self.name,
+            command=f"Set{self.name}",
+            number_of_elements=str(len(values)),
+            default_values=" ".join(str(int(v) if isinstance(v, bool) else v) for v in values),
+            panel_visibility="advanced" if self.advanced else "default",
+        )
+        SubElement(element, "Documentation").text = self.help
+        if isinstance(self.default, bool):
+            SubElement(element, "BooleanDomain", name="bool")
+        if self.choices:
+            domain = SubElement(element, "StringListDomain", name="list")
+            for choice in self.choices:
+                SubElement(domain, "String", value=choice)
+        if self.is_case_file:
+            SubElement(element, "FileListDomain", name="files")
+            SubElement(SubElement(element, "Hints"), "FileChooser", extensions="passc", file_description="PASSC run")
+        return element
+
+    def setter(self) -> Callable[..., None]:
+        def assign(algorithm: Any, *values: Any) -> None:
+            value = values if len(values) > 1 else values[0]
+            if algorithm.values[self.name] != value:
+                algorithm.values = {**algorithm.values, self.name: value}
+                algorithm.Modified()
+
+        return assign
+
+
+def _xml(element: Element) -> str:
+    return tostring(element, encoding="unicode")
+
+
+def _declare(cls: Any, elements: list[Element], properties: Sequence[Property], hints: list[Element]) -> Any:
+    cls.values = {item.name: item.default for item in properties}
+    for item in properties:
+        setattr(cls, f"Set{item.name}", item.setter())
+    text = inspect.cleandoc(cls.__doc__)
+    documentation = Element("Documentation", short_help=text.partition("\n")[0], long_help=text.partition("\n")[0])
+    documentation.text = text
+    ports = [Element("OutputPort", index=str(index), name=name) for index, name in enumerate(cls.outputs)]
+    for element in [documentation, *elements, *(item.element() for item in properties), *ports]:
+        cls = smproperty.xml(_xml(element))(cls)
+    for hint in hints:
+        cls = smhint.xml(_xml(hint))(cls)
+    return cls
+
+
+def passc_filter(
+    label: str, properties: Sequence[Property], input_help: str, overlay: bool = False, inputs: int = 1
+) -> Callable[[Any], Any]:
+    """An ``overlay`` is drawn over its input, which therefore stays visible."""
+
+    def decorate(cls: Any) -> Any:
+        source = Element("InputProperty", name="Input", command="SetInputConnection")
+        if inputs > 1:
+            source.attrib.update(command="AddInputConnection", clean_command="RemoveAllInputs", multiple_input="1")
+        SubElement(source, "Documentation").text = input_help
+        types = SubElement(source, "DataTypeDomain", name="input_type")
+        SubElement(types, "DataType", value="vtkDataSet")
+        hints = [Element("ShowInMenu", category="PASSC"), Element("Visibility", replace_input=str(int(not overlay)))]
+        declared = _declare(cls, [source], properties, hints)
+        # Scripts call a filter by its label without spaces, so the two must agree.
+        return smproxy.filter(name=f"PASSC{cls.__name__}", label=f"PASSC {label}", support_reload=False)(declared)
+
+    return decorate
+
+
+def passc_reader(properties: Sequence[Property]) -> Callable[[Any], Any]:
+    def decorate(cls: Any) -> Any:
+        times = Element("DoubleVectorProperty", name="TimestepValues", command="GetTimestepValues", information_only="1", repeatable="1")
+        SubElement(times, "Documentation").text = "The stored times, in seconds."
+        declared = _declare(cls, [times], properties, [])
+        options = {"name": "PASSCCaseReader", "label": "PASSC Case Reader", "support_reload": False}
+        return smproxy.reader(file_description="PASSC run", extensions="passc", **options)(declared)
+
+    return decorate

@@ -1,0 +1,25 @@
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+from passc_core.inspection.drawing import stagnation_marker
+from passc_filters.algorithm import Algorithm, table
+from passc_filters.detection import BODY, FLOW_INPUT, STREAM, measured
+from passc_filters.properties import passc_filter
+from passc_filters.standoff_distance import LABEL_SIZE
+
+
+@passc_filter("Rayleigh Pitot", [*STREAM, *BODY, LABEL_SIZE], FLOW_INPUT, overlay=True)
+class RayleighPitot(Algorithm):
+    """Compares the stagnation pressure with Rayleigh's pitot formula.
+
+    The outputs are a labelled marker at the wall's highest pressure, and a table with the measured
+    and theoretical ratios behind the normal shock and at the stagnation point.
+    """
+
+    outputs: ClassVar = {"Marker": "vtkPolyData", "Table": "vtkTable"}
+
+    def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
+        measurement = measured(inputs[0], self.values)
+        row = {**measurement.row(), **measurement.references(), **measurement.jump_ratios()}
+        return [stagnation_marker(measurement, self.values["LabelSize"]), table(row)]

@@ -1,0 +1,1 @@
+"""The ``passc`` command: thin functions over the API, and the tables that they print."""

@@ -1,0 +1,96 @@
+"""The commands that solve and train. Imports are local, so that ``passc --help`` stays quick."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import passc_core
+from passc_core.errors import InputError
+
+CaseName = Annotated[str, Argument(metavar="CASE", help="A TOML file, or demo, forebody or paper-m2, -m5, -m8 or -m12.")]
+Output = Annotated[Path, Option("--output", "-o", help="The folder to write.")]
+Overrides = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a case key; may be repeated.")]
+Resume = Annotated[bool, Option("--resume", help="Continue from what is stored.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is stored.")]
+Ranks = Annotated[int, Option(help="Solve on this many MPI ranks.")]
+
+
+def _settings(overrides: list[str] | None) -> dict[str, object]:
+    from passc_core.cases.loading import parse_overrides
+
+    return parse_overrides(overrides or [])
+
+
+def _print_scores(folder: Path) -> None:
+    from passc_core.cli.tables import print_scorecard
+
+    print_scorecard(passc_core.measure(folder))
+
+
+def run(
+    case: CaseName, output: Output, overrides: Overrides = None, resume: Resume = False,
+    overwrite: Overwrite = False, ranks: Ranks = 1,
+) -> None:  # fmt: skip
+    """Solve a case, train its correction, and print the measurements."""
+    from passc_core import environment
+    from passc_core.cases.loading import load_case
+    from passc_core.launching.mpi import launched_rank
+
+    settings = _settings(overrides)
+    training = load_case(case, settings).training.model_dump()
+    environment.require("training")
+    passc_core.solve(case, output, settings, resume=resume, overwrite=overwrite, ranks=ranks)
+    if not launched_rank():
+        passc_core.train(output, {f"training.{key}": value for key, value in training.items()}, resume=resume)
+        _print_scores(output)
+
+
+def solve(
+    case: CaseName, output: Output, overrides: Overrides = None, resume: Resume = False,
+    overwrite: Overwrite = False, ranks: Ranks = 1,
+) -> None:  # fmt: skip
+    """Solve a case with finite elements, into a run folder."""
+    passc_core.solve(case, output, _settings(overrides), resume=resume, overwrite=overwrite, ranks=ranks)
+
+
+def train(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A solved run folder.")],
+    overrides: Overrides = None, resume: Resume = False, overwrite: Overwrite = False,
+) -> None:  # fmt: skip
+    """Train the correction of a solved run, and print what it changed."""
+    passc_core.train(folder, _settings(overrides), resume=resume, overwrite=overwrite)
+    _print_scores(folder)
+
+
+def sweep(
+    cases: Annotated[list[str], Argument(metavar="CASE...", help="TOML files or built-in names.")],
+    output: Output,
+    mach: Annotated[list[str] | None, Option(metavar="LIST", help="Mach numbers, such as 2,5,8, for each case.")] = None,
+    overrides: Overrides = None,
+    train: Annotated[bool, Option("--train", help="Train each run's correction too.")] = False,
+    ranks: Ranks = 1,
+) -> None:
+    """Run several cases or Mach numbers, skip the finished ones, and tabulate and plot them all."""
+    from passc_core.cli.sweeping import run_sweep
+
+    try:
+        machs = [float(word) for text in mach or [] for word in text.replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"--mach {' '.join(mach or [])} is not a list of numbers; write it like 2,5,8.") from None
+    run_sweep(cases, machs, output, _settings(overrides), train, ranks)
+
+
+def init(
+    path: Annotated[Path, Argument(help="The case file to write.")] = Path("case.toml"),
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a short, commented case file to start from."""
+    from passc_core.bundled import PACKAGE
+    from passc_core.files import write_text
+
+    path = path / "case.toml" if path.is_dir() else path
+    if path.exists() and not overwrite:
+        raise InputError(f"{path} exists already; choose another name, or replace it with --overwrite.")
+    write_text(path, (PACKAGE / "cases" / "template.toml").read_text(encoding="utf-8"))
+    print(path)

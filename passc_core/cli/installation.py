@@ -1,0 +1,92 @@
+"""The commands that check and change what is installed."""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable
+
+import typer
+
+from passc_core import environment
+from passc_core.bundled import PLUGINS
+from passc_core.errors import InputError, PasscError
+from passc_core.launching import paraview, registration
+from passc_core.progress import say
+
+plugin = typer.Typer(help="Add PASSC to a ParaView that is started the usual way.", no_args_is_help=True, rich_markup_mode=None)
+
+
+@plugin.command()
+def install() -> None:
+    """Load PASSC whenever ParaView starts. Close ParaView first, as it saves its settings on exit."""
+    for path in registration.install():
+        say(f"Wrote {path}")
+    print("ParaView now starts with Filters > PASSC; passc plugin uninstall undoes this.")
+
+
+@plugin.command()
+def uninstall() -> None:
+    """Undo install, and leave ParaView's other settings alone."""
+    changed = registration.uninstall()
+    for path in changed:
+        say(f"Cleaned {path}")
+    print("PASSC is removed from ParaView." if changed else "PASSC was not installed in ParaView.")
+
+
+@plugin.command()
+def path() -> None:
+    """Print the folder that holds PASSC.py, for PV_PLUGIN_PATH or Tools > Manage Plugins."""
+    print(PLUGINS)
+
+
+def _imports(feature: str, code: str) -> Callable[[], str]:
+    """A check that really imports the libraries, in a process that may crash."""
+
+    def check() -> str:
+        environment.require(feature)
+        result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
+        if result.returncode:
+            reason = (result.stderr.strip().splitlines() or ["it crashed"])[-1]
+            raise InputError(f"The libraries are installed but do not load ({reason}); run make setup, or reinstall them.")
+        return result.stdout.strip()
+
+    return check
+
+
+def _program(name: str, cure: str) -> Callable[[], str]:
+    def check() -> str:
+        found = shutil.which(name)
+        if found is None:
+            raise InputError(f"{name} is not on PATH; {cure}.")
+        return found
+
+    return check
+
+
+def _paraview() -> str:
+    version = registration.describe()["version"]
+    paraview.find("paraview")
+    list(paraview.run_job({"task": "check"}))
+    return f"ParaView {version} loads the plugins and draws"
+
+
+def doctor() -> None:
+    """Say what works here, what is missing, and how to get it. Fails only if viewing cannot work."""
+    checks = {
+        "viewing": _paraview,
+        "no display": _program("Xvfb", "to draw without a display, install it (on Debian: apt-get install xvfb)"),
+        "solving": _imports("solving", "import passc_core.solver, dolfinx, gmsh; print('DOLFINx', dolfinx.__version__ + ', Gmsh', gmsh.__version__)"),
+        "compiler": _program(shlex.split(os.environ.get("CC") or "cc")[0], "the solver needs it (on Debian: apt-get install gcc)"),
+        "training": _imports("training", "import torch; print('PyTorch', torch.__version__, 'on the', 'GPU' if torch.cuda.is_available() else 'CPU')"),
+        "checkpoints": _imports("checkpoints", "from passc_core.solver.checkpoint import library; print('adios4dolfinx', library().__version__)"),
+    }
+    missing = []
+    for name, check in checks.items():
+        try:
+            print(f"ok       {name:12} {check()}", flush=True)
+        except PasscError as error:
+            print(f"missing  {name:12} {error}", flush=True)
+            missing.append(name)
+    raise typer.Exit(int("viewing" in missing))

@@ -1,0 +1,54 @@
+"""The entry point: it gathers the commands, and turns failures into one sentence and a status."""
+
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from passc_core import __version__
+from passc_core.cli import computing, installation, measuring, viewing
+from passc_core.errors import PasscError
+
+app = typer.Typer(
+    help="Solve, correct and inspect bow shocks.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    computing.run, computing.solve, computing.train, computing.sweep, computing.init,
+    measuring.measure, measuring.probe, measuring.exact,
+    viewing.view, viewing.render, installation.doctor,
+):  # fmt: skip
+    app.command()(command)
+app.command(context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False})(viewing.pvpython)
+app.add_typer(installation.plugin, name="plugin")
+
+
+@app.callback(invoke_without_command=True)
+def _options(version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False) -> None:
+    if version:
+        print(__version__)
+        raise typer.Exit
+
+
+def main() -> None:
+    signal.signal(signal.SIGXFSZ, signal.SIG_IGN)  # a file size limit then reads as a full disk
+    try:
+        app(prog_name="passc")
+    except PasscError as error:
+        _fail(str(error), error.exit_status)
+    except MemoryError:
+        _fail("PASSC ran out of memory; use a coarser mesh or fewer points.", 1)
+    except OSError as error:
+        _fail(f"Could not use {error.filename or 'a file'} ({error.strerror}); check the path, permissions and free space.", 2)
+
+
+def _fail(message: str, status: int) -> None:
+    from passc_core.launching.mpi import launched_rank
+
+    if not launched_rank():
+        print(" ".join(message.splitlines()), file=sys.stderr)
+    sys.exit(status)

@@ -1,0 +1,54 @@
+"""The commands that start ParaView."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from passc_core.cli.measuring import Source
+from passc_core.errors import InputError
+from passc_core.launching import paraview
+
+State = StrEnum("State", ["inspection", "comparison", "differences", "surface"])
+
+
+def view(source: Source, state: Annotated[State, Option(help="The layout to open.")] = State.inspection) -> None:
+    """Open a result in ParaView, with the plugins loaded."""
+    from passc_core.inspection.fields import NetworkField
+    from passc_core.runs.folder import MANIFEST, is_run, open_run
+
+    if is_run(source):
+        run = open_run(source)
+        if state != State.inspection:
+            NetworkField(run)  # says so if there is no usable network
+        source = run.path / MANIFEST
+    elif not source.is_file():
+        raise InputError(f"{source} does not exist; check the path.")
+    elif state != State.inspection:
+        raise InputError(f"The state {state} compares FEM and PASSC, so it needs a run folder; leave out --state.")
+    raise typer.Exit(paraview.open_gui({"task": "view", "source": str(source.absolute()), "state": state}))
+
+
+def render(
+    source: Source,
+    output: Annotated[Path | None, Option("--output", "-o", help="The folder for the figures.")] = None,
+) -> None:
+    """Draw every figure, an animation and an HTML report. It needs no display."""
+    from passc_core.reporting.report import render as render_all
+
+    paraview.find("pvpython")
+    for path in render_all(source, output):
+        print(path)
+
+
+def pvpython(
+    script: Annotated[Path, Argument(metavar="SCRIPT")],
+    arguments: Annotated[list[str] | None, Argument(metavar="[ARGS]...")] = None,
+) -> None:
+    """Run a script in pvpython, with the plugins loaded. It needs no display."""
+    if not script.is_file():
+        raise InputError(f"{script} does not exist; check the path.")
+    status = paraview.run_pvpython([str(script.absolute()), *(arguments or [])])
+    raise typer.Exit(status if status >= 0 else 1)

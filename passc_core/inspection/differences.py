@@ -1,0 +1,56 @@
+"""The difference of two flows, in their own units."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from passc_core.errors import FeatureNotFound
+from passc_core.geometry.mesh import Mesh
+from passc_core.geometry.vtk_arrays import in_3d
+from passc_core.inspection.fields import probe_run
+from passc_core.inspection.flow import Flow
+from passc_core.physics import euler
+from passc_core.physics.gas import Gas
+from passc_core.runs.folder import Run
+from passc_core.runs.frames import flow_arrays
+
+
+def _variables(states: np.ndarray, gas: Gas) -> dict[str, np.ndarray]:
+    _, *momentum, energy = euler.conserved(states.T, gas)
+    return {**flow_arrays(states, gas), "momentum": in_3d(np.column_stack(momentum)), "energy": energy}
+
+
+def _subtract(first: dict[str, np.ndarray], second: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    return {f"{name}_difference": first[name] - second[name] for name in first}
+
+
+def difference(first: Flow, second: Flow) -> dict[str, np.ndarray]:
+    """At the first flow's nodes; NaN where the second does not reach."""
+    other = second.at(second.plane.flatten(first.plane.place(first.mesh.points))) * second.stream.scales
+    if np.isnan(other[:, 0]).all():
+        raise FeatureNotFound("The two datasets do not overlap; move or scale one with Transform.")
+    other[:, 1:3] = first.plane.flatten(other[:, 1:3] @ second.plane.axes)
+    arrays = _subtract(_variables(first.states * first.stream.scales, first.stream.gas), _variables(other, second.stream.gas))
+    if not all(flow.origins["temperature_array"] for flow in (first, second)):
+        del arrays["temperature_difference"]  # with no gas constant it has no unit
+    return {name: values if values.ndim == 1 else values[:, :2] @ first.plane.axes for name, values in arrays.items()}
+
+
+def correction_of(flow: Flow, run: Run, field: str, time: float) -> dict[str, np.ndarray]:
+    """PASSC minus FEM at the nodes of a flow, which is the run's ``field`` at ``time``."""
+    states = {field: flow.states * flow.stream.scales}
+    missing = "fem" if field == "passc" else "passc"
+    states[missing] = probe_run(run, flow.mesh.points, missing, time)
+    return _subtract(*(_variables(states[name], run.stream.gas) for name in ("passc", "fem")))
+
+
+def norms(mesh: Mesh, arrays: dict[str, np.ndarray]) -> dict[str, float]:
+    """The area-weighted mean magnitude (l1), root mean square (l2) and maximum of each array."""
+    row = {}
+    for name, values in arrays.items():
+        size = abs(values) if values.ndim == 1 else np.linalg.norm(values, axis=1)
+        known = np.isfinite(size) & (mesh.node_areas > 0)
+        if known.any():
+            size, weights = size[known], mesh.node_areas[known] / mesh.node_areas[known].sum()
+            row.update({f"{name}_l1": size @ weights, f"{name}_l2": np.sqrt(size**2 @ weights), f"{name}_max": size.max()})
+    return row

@@ -1,0 +1,139 @@
+"""Measurements as VTK geometry, in the data's own place in space."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonDataModel import vtkPolyData
+from vtkmodules.vtkFiltersCore import vtkAppendPolyData, vtkContourFilter
+from vtkmodules.vtkRenderingFreeType import vtkVectorText
+
+from passc_core.geometry.vtk_arrays import add_arrays, make_cells, make_grid, make_points
+from passc_core.inspection import exact
+from passc_core.inspection.body import Body
+from passc_core.inspection.flow import Flow
+from passc_core.inspection.front import Front
+from passc_core.inspection.measurement import Measurement
+from passc_core.physics import billig, euler
+from passc_core.runs.frames import flow_arrays
+
+
+def _placed(flow: Flow, aligned: np.ndarray, lift: float = 0.0) -> np.ndarray:
+    return flow.plane.place(aligned @ flow.stream.axes) + lift * flow.plane.normal
+
+
+def flow_surface(flow: Flow, arrays: Mapping[str, np.ndarray], shown: str = "") -> Any:
+    grid = make_grid(flow.plane.place(flow.mesh.points), flow.mesh.triangles, arrays)
+    grid.GetPointData().SetActiveScalars(shown)
+    return grid
+
+
+def polyline(flow: Flow, aligned: np.ndarray, arrays: Mapping[str, np.ndarray], lift: float = 0.0) -> vtkPolyData:
+    line = vtkPolyData()
+    line.SetPoints(make_points(_placed(flow, aligned, lift)))
+    line.SetLines(make_cells(np.arange(len(aligned))[None]))
+    add_arrays(line.GetPointData(), arrays)
+    return line
+
+
+def _joined(parts: Sequence[vtkPolyData]) -> vtkPolyData:
+    append = vtkAppendPolyData()
+    for part in parts:
+        append.AddInputData(part)
+    append.Update()
+    return append.GetOutput()
+
+
+def _label(flow: Flow, text: str, anchor: np.ndarray, towards: np.ndarray, height: float) -> vtkPolyData:
+    """Upright text, just clear of ``anchor`` in the direction ``towards`` (both aligned)."""
+    source = vtkVectorText()
+    source.SetText(text)
+    source.Update()
+    glyphs = source.GetOutput()
+    points = vtk_to_numpy(glyphs.GetPoints().GetData())[:, :2] * height
+    points = (points - (points.min(axis=0) + points.max(axis=0)) / 2) @ flow.stream.axes.T
+    points += anchor + towards * (height / 2 - (points @ towards).min())
+    glyphs.SetPoints(make_points(_placed(flow, points, height / 20)))
+    return glyphs
+
+
+def _scale(measurement: Measurement) -> float:
+    """The height of a label's letters."""
+    assert measurement.shock is not None
+    return 0.11 * np.nanmax([measurement.shock.body.radius, measurement.shock.standoff])
+
+
+def dimension_line(measurement: Measurement, label_size: float) -> vtkPolyData | None:
+    """Its first two points are the nose and the shock."""
+    flow, shock = measurement.flow, measurement.shock
+    if shock is None:
+        return None
+    height, (nose, vertex) = _scale(measurement), (shock.body.nose, shock.vertex)
+    tick, barb = np.array([0, height]), min(height / 2, shock.standoff / 4) * np.array([[1, 0.4], [0, 0], [1, -0.4]])
+    strokes = [[nose, vertex], [nose - tick, nose + tick], [vertex - tick, vertex + tick], vertex + barb, nose - barb]
+    parts = [polyline(flow, np.array(stroke), {}, height / 20) for stroke in strokes]
+    ratio, fit = shock.standoff / shock.body.radius, measurement.references()["billig_standoff_over_radius"]
+    text = f"stand-off {shock.standoff:.4g}" if math.isnan(ratio) else f"stand-off\n{ratio:.4f} R\nBillig {fit:.3f}"
+    if label_size > 0:
+        parts.append(_label(flow, text, vertex - (height / 2, 0), np.array([-1.0, 0]), height * label_size))
+    return _joined(parts)
+
+
+def stagnation_marker(measurement: Measurement, label_size: float) -> vtkPolyData | None:
+    flow, shock = measurement.flow, measurement.shock
+    if shock is None:
+        return None
+    height, centre = _scale(measurement), flow.aligned[shock.stagnation_node]
+    angles = np.linspace(0, 2 * np.pi, 33)
+    parts = [polyline(flow, centre + height / 3 * np.column_stack([np.cos(angles), np.sin(angles)]), {}, height / 20)]
+    theory = measurement.references()["rayleigh_pitot_ratio"]
+    text = f"pitot ratio\n{flow.pressure[shock.stagnation_node]:.4g}\nRayleigh {theory:.4g}"
+    if label_size > 0:
+        parts.append(_label(flow, text, centre, np.array([1.0, 0]), height * label_size))
+    return _joined(parts)
+
+
+def front_curves(
+    measurement: Measurement, front: Front, arrays: Mapping[str, np.ndarray], with_billig: bool, with_sonic: bool
+) -> vtkPolyData:
+    """The front comes first. The other curves carry NaN in its point arrays."""
+    flow, shock = measurement.flow, measurement.shock
+    curves = {0: polyline(flow, front.points, {})}
+    if with_billig and shock is not None and not math.isnan(shock.body.radius):
+        body, lateral = shock.body, front.points[:, 1]
+        shape = billig.shape((lateral - body.nose[1]) / body.radius, flow.stream.mach, flow.settings.body)
+        points = np.column_stack([body.nose[0] + body.radius * shape, lateral])
+        curves[1] = polyline(flow, points[points[:, 0] <= flow.aligned[:, 0].max()], {})
+    if with_sonic:
+        with np.errstate(invalid="ignore"):
+            mach = euler.mach(flow.states.T, flow.stream.scaled_gas)
+        corners = mach[flow.mesh.triangles.T] > 1
+        crossed = flow.mesh.triangles[corners.any(axis=0) & ~corners.all(axis=0)]
+        if len(crossed):
+            grid = make_grid(flow.plane.place(flow.mesh.points), crossed, {"mach": mach})
+            grid.GetPointData().SetActiveScalars("mach")
+            contour = vtkContourFilter()
+            contour.SetInputData(grid)
+            contour.SetValue(0, 1.0)
+            contour.Update()
+            curves[2] = contour.GetOutput()
+    for number, curve in curves.items():
+        blank = np.full(curve.GetNumberOfPoints(), np.nan)
+        curve.GetPointData().Initialize()
+        add_arrays(curve.GetPointData(), dict.fromkeys(arrays, blank) if number else arrays)
+        add_arrays(curve.GetCellData(), {"curve": np.full(curve.GetNumberOfCells(), number, np.int32)})
+    return _joined(list(curves.values()))
+
+
+def exact_layer(flow: Flow, body: Body) -> Any:
+    mesh, states = exact.layer_mesh(exact.layer_for(flow.stream))
+    errors = exact.pointwise_errors(flow, body, mesh.points, states)
+    arrays = flow_arrays(states * flow.stream.scales, flow.stream.gas)
+    arrays["velocity"] = arrays["velocity"][:, :2] @ flow.stream.axes @ flow.plane.axes
+    grid = make_grid(_placed(flow, body.centre + body.radius * mesh.points, body.radius / 500), mesh.triangles, {**arrays, **errors})
+    grid.GetPointData().SetActiveScalars("density")
+    return grid

@@ -1,0 +1,61 @@
+"""Evaluating a network on a VTK dataset, a block of points at a time so that memory stays small."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Callable
+
+import numpy as np
+from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
+from vtkmodules.vtkCommonDataModel import vtkImageData
+
+from passc_core.errors import InputError
+from passc_core.geometry.vtk_arrays import add_arrays
+from passc_core.inspection.fields import NetworkField
+from passc_core.runs.frames import flow_arrays, stream_arrays
+
+POINT_LIMIT = 100_000_000
+_BLOCK = 65_536
+
+
+def own_grid(bounds: Sequence[float], resolution: Sequence[int]) -> vtkImageData:
+    (left, right, bottom, top), (columns, rows) = bounds, resolution
+    if not (left < right and bottom < top and np.isfinite(bounds).all()):
+        raise InputError("The grid's Bounds enclose no area; give x min, x max, y min and y max.")
+    if min(resolution) < 2 or columns * rows > POINT_LIMIT:
+        raise InputError(f"The Resolution is {columns} by {rows}; give at least 2 each way and at most {POINT_LIMIT:,} points.")
+    grid = vtkImageData()
+    grid.SetDimensions(columns, rows, 1)
+    grid.SetOrigin(left, bottom, 0)
+    grid.SetSpacing((right - left) / (columns - 1), (top - bottom) / (rows - 1), 1)
+    return grid
+
+
+def _points(data: Any, start: int, stop: int) -> np.ndarray:
+    if data.IsA("vtkPointSet"):
+        return vtk_to_numpy(data.GetPoints().GetData())[start:stop, :2].astype(float)
+    indices = np.unravel_index(np.arange(start, stop), data.GetDimensions(), order="F")
+    if data.IsA("vtkRectilinearGrid"):
+        axes = (data.GetXCoordinates(), data.GetYCoordinates())
+        return np.column_stack([vtk_to_numpy(axis)[index] for axis, index in zip(axes, indices)])
+    matrix = np.reshape(data.GetIndexToPhysicalMatrix().GetData(), (4, 4))
+    return (np.column_stack(indices) + data.GetExtent()[::2]) @ matrix[:2, :3].T + matrix[:2, 3]
+
+
+def fill(data: Any, network: NetworkField, time: float, extrapolate: bool, report: Callable[[float], None]) -> None:
+    """Give a dataset the network's flow arrays, in SI units. The points' z is ignored."""
+    count, stream = data.GetNumberOfPoints(), network.stream
+    shapes = flow_arrays(np.empty((0, 4)), stream.gas)
+    arrays = {name: np.full((count, *empty.shape[1:]), np.nan, np.float32) for name, empty in shapes.items()}
+    for start in range(0, count if extrapolate or network.covers(time) else 0, _BLOCK):
+        stop = min(start + _BLOCK, count)
+        states = network.states(_points(data, start, stop), time) * stream.scales
+        for name, values in flow_arrays(states, stream.gas).items():
+            arrays[name][start:stop] = values
+        report(stop / count)
+    for name, values in {**arrays, "vtkValidPointMask": np.isfinite(arrays["density"]).view(np.int8)}.items():
+        array = numpy_to_vtk(values)  # shares the memory, and keeps it alive
+        array.SetName(name)
+        data.GetPointData().AddArray(array)
+    data.GetPointData().SetActiveScalars("density")
+    add_arrays(data.GetFieldData(), {**stream_arrays(stream), "time_in_window": int(network.covers(time))})

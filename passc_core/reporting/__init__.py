@@ -1,0 +1,1 @@
+"""Results for people: the score table, charts, and the HTML report."""

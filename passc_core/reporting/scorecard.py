@@ -1,0 +1,53 @@
+"""The measurements as rows of text, for the terminal and the report alike."""
+
+from typing import Any
+
+from passc_core.inspection.scoring import SMALLER_IS_BETTER
+
+_TITLES = {"fem": "FEM", "passc": "PASSC", "field": "Field"}
+_VALUES = (
+    # key, label, then the keys of the exact, Billig and Rayleigh references
+    ("standoff", "stand-off Δ", None, None, None),
+    ("nose_radius", "nose radius R", None, None, None),
+    ("standoff_over_radius", "Δ/R", "exact_standoff_over_radius", "billig_standoff_over_radius", None),
+    ("stagnation_pressure_ratio", "p0/p∞", None, None, "rayleigh_pitot_ratio"),
+    ("forebody_drag_coefficient", "forebody drag coefficient", "exact_forebody_drag_coefficient", None, None),
+    ("drag_coefficient", "drag coefficient", None, None, None),
+)
+
+
+def number(value: Any, form: str = ".5g") -> str:
+    return "-" if value is None else value if isinstance(value, str) else format(value, form)
+
+
+def fields(card: dict[str, Any]) -> list[dict[str, Any]]:
+    return [card[key] for key in _TITLES if key in card]
+
+
+def caption(card: dict[str, Any]) -> str:
+    first = fields(card)[0]
+    preset = f", preset {card['passc']['preset']}" if "passc" in card else ""
+    source = f" ({first['gamma_source']})" if "field" in card else ""
+    return f"Mach {first['mach']:.4g}, γ = {first['gamma']:.4g}{source}{preset}"
+
+
+def table(card: dict[str, Any]) -> list[list[str]]:
+    """A header, then one row for each quantity that some field has."""
+    columns, reference = fields(card), card["reference"]
+    rows = [["", *(title for key, title in _TITLES.items() if key in card), "Exact", "Billig", "Rayleigh"]]
+    for key, label, *others in _VALUES:
+        if any(column.get(key) is not None for column in columns):
+            known = [number(reference[other]) if other else "" for other in others]
+            rows.append([label, *(number(column.get(key)) for column in columns), *known])
+    for key, label in SMALLER_IS_BETTER.items():
+        if any(column.get(key) is not None for column in columns):
+            form = "+.2%" if key.endswith(("standoff_error", "pitot_error", "drag_error")) else ".2%" if "error" in key else ".2g"
+            cells = [number(c.get(key), form) + " (worse)" * (key in c.get("worse_than_fem", ())) for c in columns]
+            rows.append([label, *cells, "", "", ""])
+    return rows
+
+
+def notes(card: dict[str, Any]) -> list[str]:
+    columns = fields(card)
+    statuses = [column["status"] for column in columns if column["status"] != "ok"]
+    return list(dict.fromkeys([*statuses, *columns[0].get("notes", [])]))

@@ -1,0 +1,1 @@
+"""What runs inside ParaView's own Python to lay out views and draw pictures."""

@@ -1,0 +1,22 @@
+"""The script that ``passc`` hands to ParaView. The job is JSON in the variable PASSC_JOB."""
+
+import json
+import os
+
+from paraview import simple  # starts the session, and so the plugin that registers passc_core
+
+
+def main() -> None:
+    from passc_core.views import panels, scenes
+
+    job = json.loads(os.environ["PASSC_JOB"])
+    if job["task"] == "view":
+        scenes.open_scene(job["state"], job["source"])
+    elif job["task"] == "draw":
+        panels.draw_all(job["plan"])
+    else:
+        simple.Show(simple.Sphere())
+        simple.Render()
+
+
+main()

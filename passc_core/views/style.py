@@ -1,0 +1,67 @@
+"""How PASSC's views look, in the states and in batch pictures alike."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from paraview import simple
+
+SEQUENTIAL, DIVERGING = "Viridis (matplotlib)", "Cool to Warm"
+MARK = [1.0, 0.45, 0.1]
+"""Legible on the colour maps' free stream and on the white around a small domain."""
+
+
+def new_view(flat: bool = True) -> Any:
+    view = simple.CreateView("RenderView")
+    view.UseColorPaletteForBackground = 0
+    view.Background = [1, 1, 1]
+    view.OrientationAxesVisibility = 0
+    view.InteractionMode = "2D" if flat else "3D"
+    view.CameraParallelProjection = 1
+    return view
+
+
+def show_field(source: Any, view: Any, array: str, lit: bool = False) -> Any:
+    """Unlit by default, so that a colour on screen is the colour in the legend."""
+    display = simple.Show(source, view)
+    display.ColorArrayName = ["POINTS", array]
+    display.LookupTable = simple.GetColorTransferFunction(array)
+    display.LookupTable.AutomaticRescaleRangeMode = "Never"
+    display.Ambient, display.Diffuse = (0.35, 0.7) if lit else (1, 0)
+    return display
+
+
+def show_marks(source: Any, view: Any, colour: Sequence[float] = MARK, width: float = 2) -> Any:
+    display = simple.Show(source, view)
+    display.ColorArrayName = ["POINTS", ""]
+    display.AmbientColor = display.DiffuseColor = list(colour)
+    display.Ambient, display.Diffuse, display.LineWidth = 1, 0, width
+    return display
+
+
+def show_legend(display: Any, view: Any, title: str, preset: str) -> None:
+    display.LookupTable.ApplyPreset(preset, True)
+    bar = simple.GetScalarBar(display.LookupTable, view)
+    bar.Title, bar.ComponentTitle = title, ""
+    bar.TitleColor = bar.LabelColor = [0, 0, 0]
+    bar.TitleFontSize = bar.LabelFontSize = 14
+    bar.Orientation, bar.WindowLocation, bar.ScalarBarLength = "Horizontal", "Lower Center", 0.6
+    bar.RangeLabelFormat = bar.LabelFormat
+    bar.DrawBackground, bar.BackgroundColor, bar.BackgroundPadding = 1, [1, 1, 1, 0.85], 6
+    display.SetScalarBarVisibility(view, True)
+
+
+def look_at(view: Any, centre: Sequence[float], half_height: float) -> None:
+    view.CameraFocalPoint = view.CenterOfRotation = list(centre)
+    view.CameraPosition = [centre[0], centre[1], centre[2] + 10 * half_height]
+    view.CameraViewUp, view.CameraParallelScale = [0, 1, 0], half_height
+
+
+def look_at_surface(view: Any, bounds: Sequence[float]) -> None:
+    """From downstream and above, where the deficit behind the shock can be seen into."""
+    centre = [(low + high) / 2 for low, high in zip(bounds[::2], bounds[1::2])]
+    size = max(bounds[1] - bounds[0], bounds[3] - bounds[2])
+    view.CameraFocalPoint = view.CenterOfRotation = centre
+    view.CameraPosition = [c + size * step for c, step in zip(centre, (2.0, -1.5, 1.9))]
+    view.CameraViewUp, view.CameraParallelScale = [0, 0, 1], 0.45 * size

@@ -1,0 +1,23 @@
+"""Write the states in this folder: passc pvpython state_files/generate.py TRAINED_RUN
+
+Use the oldest supported ParaView, as a newer one can load its states but not the reverse.
+"""
+
+import sys
+from pathlib import Path
+from xml.sax.saxutils import escape
+
+from paraview import simple
+
+from passc_core.views import scenes
+
+manifest = str(Path(sys.argv[1], "case.passc").resolve())
+for name, build in scenes.BUILDERS.items():
+    simple.ResetSession()
+    simple._DisableFirstRenderCameraReset()
+    build(manifest)
+    scenes.fit()
+    path = Path(__file__).with_name(f"{name}.pvsm")
+    simple.SaveState(str(path))
+    # A state holds absolute paths. With a bare name, ParaView asks where the run is.
+    path.write_text(path.read_text(encoding="utf-8").replace(escape(manifest), "case.passc"), encoding="utf-8")
