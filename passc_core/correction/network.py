@@ -29,7 +29,8 @@ class Network(nn.Module):
     def __init__(self, preset: Preset, freestream: np.ndarray) -> None:
         super().__init__()
         self.positive = preset.positive
-        self.register_buffer("frequencies", preset.frequency_scale * torch.randn(preset.frequencies, 3).double())
+        radians = preset.frequency_scale * torch.randn(preset.frequencies, 3).double()
+        self.register_buffer("frequencies", radians / (2 * math.pi))
         self.entry = nn.Linear(3 + 2 * preset.frequencies, preset.width)
         self.blocks = nn.ModuleList(Block(preset.width) for _ in range(preset.blocks))
         self.narrowing = nn.Linear(preset.width, preset.width // 2)

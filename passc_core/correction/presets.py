@@ -10,7 +10,7 @@ class Preset:
     width: int = 128
     blocks: int = 8
     frequencies: int = 24
-    frequency_scale: float = 4.0
+    frequency_scale: float = 4.0  # radians per unit length
     positive: bool = False
 
     epochs: int = 3000
@@ -35,6 +35,7 @@ QUICK = replace(
     width=64,
     blocks=3,
     frequencies=32,
+    frequency_scale=6.0,
     positive=True,
     epochs=120,
     epoch_steps=100,

@@ -28,12 +28,12 @@ class Patch:
         self._rows = outer.rows[self._nodes]
         self._present = self._rows >= 0
         self._owned = self._present & (self._rows < outer.owned)
-        self._busy = np.zeros(len(nodes), bool)
+        self._moved = np.zeros(len(nodes))
 
-    @property
-    def busy(self) -> np.ndarray:
-        """The nodes that the solves so far had to move, in the whole mesh's numbering."""
-        return self._nodes[self._busy]
+    def busiest(self, threshold: float, count: int) -> np.ndarray:
+        """Up to ``count`` nodes, in the whole mesh's numbering, that a solve moved over the threshold."""
+        order = np.argsort(-self._moved)[:count]
+        return self._nodes[order[self._moved[order] > threshold]]
 
     def _collect(self, *states: np.ndarray) -> np.ndarray:
         mine = np.array([state[self._rows] for state in states]) * self._owned[:, None]
@@ -52,7 +52,7 @@ class Patch:
             self._newton.has_jacobian = size < _CONTRACTION
             previous, size = size, self._newton.iterate(local)
             if size < tolerance:
-                self._busy |= (abs(local - start) > tolerance * magnitudes(start)).any(axis=1)
+                self._moved = np.maximum(self._moved, (abs(local - start) / magnitudes(start)).max(axis=1))
                 state[self._rows[self._present]] = local[self._present]
                 return
             if not np.isfinite(size):

@@ -17,7 +17,7 @@ from passc_core.solver.patch import Patch
 _ITERATION_LIMIT = 25
 _LINEAR_REDUCTION = 0.05
 _SLOW_CONTRACTION = 0.5
-_LARGEST_PATCH = 0.04
+_LARGEST_PATCH = 0.03
 """The largest share of the nodes that a patch may be built around."""
 
 
@@ -33,13 +33,14 @@ class StepSolver:
         self.newton = Newton(assembler, settings.linear, _LINEAR_REDUCTION)
         self._patch: Patch | None = None
         self._age = 0
+        self._room = round(_LARGEST_PATCH * len(assembler.domain.mesh.points))
 
     def begin_step(self, old: np.ndarray, rate: float, older: np.ndarray, old_rate: float) -> None:
         self._step = (old, rate, older, old_rate)
         self._assembler.begin_step(*self._step)
         self._age += 1
         if self._patch is not None and self._age >= self._settings.jacobian_lag:
-            self._make_patch(self._patch.busy)
+            self._make_patch(np.empty(0, np.int64))
         elif self._patch is not None:
             self._patch.begin_step(*self._step)
 
@@ -69,13 +70,15 @@ class StepSolver:
         domain = self._assembler.domain
         slow = np.flatnonzero(self.newton.changes.max(axis=1) > self._settings.tolerance / 2)
         nodes = np.concatenate(domain.comm.allgather(domain.nodes[slow]))
-        nodes = np.union1d(nodes, self._patch.busy if self._patch else nodes)
-        if len(nodes) > _LARGEST_PATCH * len(domain.mesh.points):
+        if len(nodes) > self._room:
             return False
         self._make_patch(nodes)
         return True
 
     def _make_patch(self, centres: np.ndarray) -> None:
+        """Around these nodes, and those that kept the old patch busy."""
+        if self._patch is not None:
+            centres = np.union1d(centres, self._patch.busiest(self._settings.tolerance, self._room))
         self._patch = Patch(self._assembler, centres) if len(centres) else None
         if self._patch is not None:
             self._patch.begin_step(*self._step)
