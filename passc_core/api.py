@@ -59,12 +59,18 @@ def solve(
 
 
 def train(
-    run: Run | Place, settings: Mapping[str, Any] | None = None, *, resume: bool = False, overwrite: bool = False
+    run: Run | Place,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
 ) -> Run:
     """Train the correction of a solved run. ``settings`` overrides its ``training.*`` keys."""
     path, settings = _run(run).path, settings or {}
     if foreign := [key for key in settings if not key.startswith("training.")]:
-        raise InputError(f"{foreign[0]} cannot change once a case is solved; set only training.* keys here.")
+        raise InputError(
+            f"{foreign[0]} cannot change once a case is solved; set only training.* keys here."
+        )
     environment.require("training")
     with locked(path):
         run = open_run(path)
@@ -79,7 +85,9 @@ def train(
     return run
 
 
-def measure(source: Run | Place, *, mach: float | None = None, gamma: float | None = None, **more: Any) -> dict[str, Any]:
+def measure(
+    source: Run | Place, *, mach: float | None = None, gamma: float | None = None, **more: Any
+) -> dict[str, Any]:
     """What ``passc measure --json`` prints, for a run or another solver's file.
 
     ``more`` takes the command's other options: ``nose_radius``, ``body`` and ``detector``.
@@ -94,13 +102,24 @@ def measure(source: Run | Place, *, mach: float | None = None, gamma: float | No
         raise InputError(f"{source}: {error}") from None
 
 
-def probe(run: Run | Place, points: ArrayLike, field: str = "fem", time: float | None = None) -> dict[str, np.ndarray]:
+def probe(
+    run: Run | Place, points: ArrayLike, field: str = "fem", time: float | None = None
+) -> dict[str, np.ndarray]:
     """The columns of ``passc probe`` at (n, 2) points: SI units, and NaN outside the fluid."""
     run, places = _run(run), np.asarray(points, float)
     if places.ndim != 2 or places.shape[1] != 2:
-        raise InputError(f"The points have the shape {places.shape}; give one row of x and y for each.")
+        raise InputError(
+            f"The points have the shape {places.shape}; give one row of x and y for each."
+        )
     if field not in ("fem", "passc"):
         raise InputError(f"There is no field {field!r}; use fem or passc.")
     arrays = flow_arrays(probe_run(run, places, field, time), run.stream.gas)
     density, (u, v, _) = arrays.pop("density"), arrays.pop("velocity").T
-    return {"x": places[:, 0], "y": places[:, 1], "density": density, "velocity_x": u, "velocity_y": v, **arrays}
+    return {
+        "x": places[:, 0],
+        "y": places[:, 1],
+        "density": density,
+        "velocity_x": u,
+        "velocity_y": v,
+        **arrays,
+    }

@@ -29,9 +29,14 @@ def progress(title: str, done: float = 0.0, visible: bool = True) -> Iterator[Re
     """Show the progress of one task, of which the fraction ``done`` was finished earlier."""
     console = Console(stderr=True)
     started = logged = time.monotonic()
-    columns = (TextColumn(title), BarColumn(), TaskProgressColumn(), TextColumn("{task.description}"))
+    columns = (
+        TextColumn(title),
+        BarColumn(),
+        TaskProgressColumn(),
+        TextColumn("{task.description}"),
+    )
     with Progress(*columns, console=console, disable=not (visible and console.is_terminal)) as bar:
-        task = bar.add_task("", total=1.0, completed=done)
+        task = bar.add_task("", total=1.0)
 
         def report(fraction: float, status: str) -> None:
             nonlocal logged

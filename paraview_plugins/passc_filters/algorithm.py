@@ -35,7 +35,9 @@ def table(row: Mapping[str, Any]) -> vtkTable:
 def run_of(data: Any, case_file: str = "") -> Run:
     path = case_file or (metadata_of(data).get(CASE_FILE) if data is not None else None)
     if not path:
-        raise InputError("The input does not come from a PASSC run; open its case.passc, or set Case File.")
+        raise InputError(
+            "The input does not come from a PASSC run; open its case.passc, or set Case File."
+        )
     return open_run(path)
 
 
@@ -79,17 +81,30 @@ class Algorithm(VTKPythonAlgorithmBase):
             for index in range(port.GetNumberOfInformationObjects()):
                 information = port.GetInformationObject(index)
                 if information.Has(PIPELINE.WHOLE_EXTENT()):
-                    information.Set(PIPELINE.UPDATE_EXTENT(), information.Get(PIPELINE.WHOLE_EXTENT()), 6)
+                    information.Set(
+                        PIPELINE.UPDATE_EXTENT(), information.Get(PIPELINE.WHOLE_EXTENT()), 6
+                    )
         return 1
 
     def RequestData(self, request: Any, inputs: Any, outputs: Any) -> int:
-        data = [vtkDataObject.GetData(port, i) for port in inputs for i in range(port.GetNumberOfInformationObjects())]
+        data = [
+            vtkDataObject.GetData(port, i)
+            for port in inputs
+            for i in range(port.GetNumberOfInformationObjects())
+        ]
         asking = outputs.GetInformationObject(max(request.Get(PIPELINE.FROM_OUTPUT_PORT()), 0))
-        time = asking.Get(PIPELINE.UPDATE_TIME_STEP()) if asking.Has(PIPELINE.UPDATE_TIME_STEP()) else None
+        time = (
+            asking.Get(PIPELINE.UPDATE_TIME_STEP())
+            if asking.Has(PIPELINE.UPDATE_TIME_STEP())
+            else None
+        )
         try:
             controller = vtkMultiProcessController.GetGlobalController()
             if data and controller is not None and controller.GetNumberOfProcesses() > 1:
-                raise InputError("The filters need the whole flow in one process; run ParaView's server on one rank.")
+                raise InputError(
+                    "The filters need the whole flow in one process; run ParaView's server on one "
+                    "rank."
+                )
             results = self.compute(data, time)
         except PasscError as error:
             warn(str(error))

@@ -16,7 +16,12 @@ from passc_filters.properties import Property, passc_reader
 @passc_reader(
     [
         Property("FileName", "", "The case.passc of a run folder.", is_case_file=True),
-        Property("Field", "FEM", "The finite element solution at every stored time, or the corrected one at the last.", ("FEM", "PASSC")),
+        Property(
+            "Field",
+            "FEM",
+            "The finite element solution at every stored time, or the corrected one at the last.",
+            ("FEM", "PASSC"),
+        ),
     ]
 )
 class CaseReader(Algorithm):
@@ -40,10 +45,15 @@ class CaseReader(Algorithm):
         return 1
 
     def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
-        run, field = open_run(self.values["FileName"] or ""), choice(self.values, "Field", ("fem", "passc"))
+        run, field = (
+            open_run(self.values["FileName"] or ""),
+            choice(self.values, "Field", ("fem", "passc")),
+        )
         grid = stored_grid(run, field, time)
         stored = run.frame_at(time if field == "fem" else None).time
         manifest = str((run.path / MANIFEST).absolute())
-        add_arrays(grid.GetFieldData(), {CASE_FILE: manifest, "passc_field": field, "passc_time": stored})
+        add_arrays(
+            grid.GetFieldData(), {CASE_FILE: manifest, "passc_field": field, "passc_time": stored}
+        )
         grid.GetInformation().Set(vtkDataObject.DATA_TIME_STEP(), stored)
         return [grid]

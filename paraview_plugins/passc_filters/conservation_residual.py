@@ -14,8 +14,18 @@ from passc_filters.detection import FLOW_INPUT, STREAM, choice, measured
 from passc_filters.properties import Property, passc_filter
 
 _PROPERTIES = [
-    Property("Source", "Mesh", "Balance the input's own field, or its run's network over the input's cells.", ("Mesh", "Network")),
-    Property("QuadraturePoints", 4, "Points on each side of a cell, for the network. A true jump needs many.", advanced=True),
+    Property(
+        "Source",
+        "Mesh",
+        "Balance the input's own field, or its run's network over the input's cells.",
+        ("Mesh", "Network"),
+    ),
+    Property(
+        "QuadraturePoints",
+        4,
+        "Points on each side of a cell, for the network. A true jump needs many.",
+        advanced=True,
+    ),
 ]
 
 
@@ -42,7 +52,9 @@ class ConservationResidual(Algorithm):
             if not network.covers(time):
                 raise InputError(network.outside_window(time))
             points = min(max(self.values["QuadraturePoints"], 1), 64)
-            maps = function_residuals(flow.mesh, network.states, network.stream, network.window, time, points)
+            maps = function_residuals(
+                flow.mesh, network.states, network.stream, network.window, time, points
+            )
         grid = flow_surface(flow, {})
         add_arrays(grid.GetCellData(), maps)
         grid.GetCellData().SetActiveScalars("residual")

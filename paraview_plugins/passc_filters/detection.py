@@ -17,27 +17,52 @@ FLOW_INPUT = "A 2D flow from any solver: plane, or one cell thick, with point or
 _SHOWN = "0 detects it; the table shows what was found."
 
 ARRAYS = [
-    Property(f"{role}Array", "", f"The name of the {role.lower()} array{hint}. Leave it empty to detect it.", advanced=True)
-    for role, hint in (("Density", ""), ("Velocity", ", or of its components as x,y"), ("Pressure", " (absolute)"), ("Temperature", ""))
+    Property(
+        f"{role}Array",
+        "",
+        f"The name of the {role.lower()} array{hint}. Leave it empty to detect it.",
+        advanced=True,
+    )
+    for role, hint in (
+        ("Density", ""),
+        ("Velocity", ", or of its components as x,y"),
+        ("Pressure", " (absolute)"),
+        ("Temperature", ""),
+    )
 ]
 STREAM = [
     Property("Mach", 0.0, f"The free-stream Mach number. {_SHOWN}"),
     Property("Gamma", 0.0, f"The ratio of specific heats. {_SHOWN}"),
     Property("FreeStreamDensity", 0.0, f"In the data's units. {_SHOWN}", advanced=True),
     Property("FreeStreamPressure", 0.0, f"In the data's units. {_SHOWN}", advanced=True),
-    Property("FlowDirection", (0.0, 0.0, 0.0), f"A vector along the free stream. {_SHOWN}", advanced=True),
+    Property(
+        "FlowDirection", (0.0, 0.0, 0.0), f"A vector along the free stream. {_SHOWN}", advanced=True
+    ),
     *ARRAYS,
 ]
 BODY = [
-    Property("Body", "Cylinder", "Cylinder for plane flow; Sphere for a section of axisymmetric flow.", [b.title() for b in BODIES]),
+    Property(
+        "Body",
+        "Cylinder",
+        "Cylinder for plane flow; Sphere for a section of axisymmetric flow.",
+        [b.title() for b in BODIES],
+    ),
     Property("NoseRadius", 0.0, f"The wall's radius of curvature at the nose. {_SHOWN}"),
-    Property("OverrideNose", False, "Use the Nose below, not the most upstream point of the wall.", advanced=True),
-    Property("Nose", (0.0, 0.0, 0.0), "The nose's position, if Override Nose is on.", advanced=True),
+    Property(
+        "OverrideNose",
+        False,
+        "Use the Nose below, not the most upstream point of the wall.",
+        advanced=True,
+    ),
+    Property(
+        "Nose", (0.0, 0.0, 0.0), "The nose's position, if Override Nose is on.", advanced=True
+    ),
 ]
 DETECTOR = Property(
     "Detector",
     "Density",
-    "The shock is where density or pressure passes halfway through its jump, or where the density's gradient is steepest.",
+    "The shock is where density or pressure passes halfway through its jump, or where the "
+    "density's gradient is steepest.",
     [name.title() for name in DETECTORS],
 )
 

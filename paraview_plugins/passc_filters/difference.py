@@ -26,13 +26,23 @@ class Difference(Algorithm):
 
     def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
         if len(inputs) > 2:
-            raise InputError(f"Difference has {len(inputs)} inputs; select one run or two datasets.")
+            raise InputError(
+                f"Difference has {len(inputs)} inputs; select one run or two datasets."
+            )
         flows = [read_flow(data, settings(self.values)) for data in inputs]
         if len(flows) == 2:
             arrays = difference(*flows)
         else:
             marks = metadata_of(inputs[0])
             if "passc_field" not in marks:
-                raise InputError("One input gives PASSC minus FEM, so it must be a PASSC run; else select two datasets.")
-            arrays = correction_of(flows[0], run_of(inputs[0]), marks["passc_field"], marks["passc_time"])
-        return [flow_surface(flows[0], arrays, "density_difference"), table({"status": "ok", **norms(flows[0].mesh, arrays)})]
+                raise InputError(
+                    "One input gives PASSC minus FEM, so it must be a PASSC run; else select two "
+                    "datasets."
+                )
+            arrays = correction_of(
+                flows[0], run_of(inputs[0]), marks["passc_field"], marks["passc_time"]
+            )
+        return [
+            flow_surface(flows[0], arrays, "density_difference"),
+            table({"status": "ok", **norms(flows[0].mesh, arrays)}),
+        ]

@@ -13,11 +13,31 @@ from passc_filters.algorithm import PIPELINE, Algorithm, advertise_times, run_of
 from passc_filters.properties import Property, passc_filter
 
 _PROPERTIES = [
-    Property("CaseFile", "", "The case.passc of a trained run. Leave it empty if the input comes from that run.", is_case_file=True),
-    Property("Points", "Input", "Evaluate at the input's points, on a grid over Bounds, or on a grid that follows the view as you zoom.", ("Input", "Grid", "View")),
-    Property("Bounds", (0.0, 0.0, 0.0, 0.0), "The grid's x min, x max, y min and y max. Zeros take the input's."),
+    Property(
+        "CaseFile",
+        "",
+        "The case.passc of a trained run. Leave it empty if the input comes from that run.",
+        is_case_file=True,
+    ),
+    Property(
+        "Points",
+        "Input",
+        "Evaluate at the input's points, on a grid over Bounds, or on a grid that follows the view "
+        "as you zoom.",
+        ("Input", "Grid", "View"),
+    ),
+    Property(
+        "Bounds",
+        (0.0, 0.0, 0.0, 0.0),
+        "The grid's x min, x max, y min and y max. Zeros take the input's.",
+    ),
     Property("Resolution", (600, 600), "The grid's number of points along x and y."),
-    Property("Extrapolate", False, "Give values outside the training window too. They are still flagged.", advanced=True),
+    Property(
+        "Extrapolate",
+        False,
+        "Give values outside the training window too. They are still flagged.",
+        advanced=True,
+    ),
 ]
 
 
@@ -40,7 +60,9 @@ class NetworkProbe(Algorithm):
     def RequestDataObject(self, request: Any, inputs: Any, outputs: Any) -> int:
         model = vtkImageData() if self._gridded else vtkDataObject.GetData(inputs[0])
         current = vtkDataObject.GetData(outputs)
-        if model is not None and (current is None or current.GetClassName() != model.GetClassName()):
+        if model is not None and (
+            current is None or current.GetClassName() != model.GetClassName()
+        ):
             outputs.GetInformationObject(0).Set(vtkDataObject.DATA_OBJECT(), model.NewInstance())
         return 1
 
@@ -63,7 +85,9 @@ class NetworkProbe(Algorithm):
         if not network.covers(time):
             warn(network.outside_window(time))
         if self._gridded:
-            bounds = self.values["Bounds"] if any(self.values["Bounds"]) else inputs[0].GetBounds()[:4]
+            bounds = (
+                self.values["Bounds"] if any(self.values["Bounds"]) else inputs[0].GetBounds()[:4]
+            )
             output = own_grid(bounds, self.values["Resolution"])
         else:
             output = inputs[0].NewInstance()

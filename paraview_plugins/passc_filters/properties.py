@@ -46,7 +46,12 @@ class Property:
                 SubElement(domain, "String", value=choice)
         if self.is_case_file:
             SubElement(element, "FileListDomain", name="files")
-            SubElement(SubElement(element, "Hints"), "FileChooser", extensions="passc", file_description="PASSC run")
+            SubElement(
+                SubElement(element, "Hints"),
+                "FileChooser",
+                extensions="passc",
+                file_description="PASSC run",
+            )
         return element
 
     def setter(self) -> Callable[..., None]:
@@ -63,14 +68,20 @@ def _xml(element: Element) -> str:
     return tostring(element, encoding="unicode")
 
 
-def _declare(cls: Any, elements: list[Element], properties: Sequence[Property], hints: list[Element]) -> Any:
+def _declare(
+    cls: Any, elements: list[Element], properties: Sequence[Property], hints: list[Element]
+) -> Any:
     cls.values = {item.name: item.default for item in properties}
     for item in properties:
         setattr(cls, f"Set{item.name}", item.setter())
     text = inspect.cleandoc(cls.__doc__)
-    documentation = Element("Documentation", short_help=text.partition("\n")[0], long_help=text.partition("\n")[0])
+    documentation = Element(
+        "Documentation", short_help=text.partition("\n")[0], long_help=text.partition("\n")[0]
+    )
     documentation.text = text
-    ports = [Element("OutputPort", index=str(index), name=name) for index, name in enumerate(cls.outputs)]
+    ports = [
+        Element("OutputPort", index=str(index), name=name) for index, name in enumerate(cls.outputs)
+    ]
     for element in [documentation, *elements, *(item.element() for item in properties), *ports]:
         cls = smproperty.xml(_xml(element))(cls)
     for hint in hints:
@@ -79,28 +90,45 @@ def _declare(cls: Any, elements: list[Element], properties: Sequence[Property], 
 
 
 def passc_filter(
-    label: str, properties: Sequence[Property], input_help: str, overlay: bool = False, inputs: int = 1
+    label: str,
+    properties: Sequence[Property],
+    input_help: str,
+    overlay: bool = False,
+    inputs: int = 1,
 ) -> Callable[[Any], Any]:
     """An ``overlay`` is drawn over its input, which therefore stays visible."""
 
     def decorate(cls: Any) -> Any:
         source = Element("InputProperty", name="Input", command="SetInputConnection")
         if inputs > 1:
-            source.attrib.update(command="AddInputConnection", clean_command="RemoveAllInputs", multiple_input="1")
+            source.attrib.update(
+                command="AddInputConnection", clean_command="RemoveAllInputs", multiple_input="1"
+            )
         SubElement(source, "Documentation").text = input_help
         types = SubElement(source, "DataTypeDomain", name="input_type")
         SubElement(types, "DataType", value="vtkDataSet")
-        hints = [Element("ShowInMenu", category="PASSC"), Element("Visibility", replace_input=str(int(not overlay)))]
+        hints = [
+            Element("ShowInMenu", category="PASSC"),
+            Element("Visibility", replace_input=str(int(not overlay))),
+        ]
         declared = _declare(cls, [source], properties, hints)
         # Scripts call a filter by its label without spaces, so the two must agree.
-        return smproxy.filter(name=f"PASSC{cls.__name__}", label=f"PASSC {label}", support_reload=False)(declared)
+        return smproxy.filter(
+            name=f"PASSC{cls.__name__}", label=f"PASSC {label}", support_reload=False
+        )(declared)
 
     return decorate
 
 
 def passc_reader(properties: Sequence[Property]) -> Callable[[Any], Any]:
     def decorate(cls: Any) -> Any:
-        times = Element("DoubleVectorProperty", name="TimestepValues", command="GetTimestepValues", information_only="1", repeatable="1")
+        times = Element(
+            "DoubleVectorProperty",
+            name="TimestepValues",
+            command="GetTimestepValues",
+            information_only="1",
+            repeatable="1",
+        )
         SubElement(times, "Documentation").text = "The stored times, in seconds."
         declared = _declare(cls, [times], properties, [])
         options = {"name": "PASSCCaseReader", "label": "PASSC Case Reader", "support_reload": False}

@@ -32,5 +32,7 @@ class ShockFront(Algorithm):
         arrays = jump_conditions(measurement.flow, front)
         known = np.isfinite(arrays["pressure_ratio"])
         medians = {f"median_{name}": np.median(values[known]) for name, values in arrays.items()}
-        curves = front_curves(measurement, front, arrays, self.values["ShowBillig"], self.values["ShowSonicLine"])
+        curves = front_curves(
+            measurement, front, arrays, self.values["ShowBillig"], self.values["ShowSonicLine"]
+        )
         return [curves, table({**measurement.row(), **medians, "front_roughness": front.roughness})]

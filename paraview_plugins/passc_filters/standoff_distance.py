@@ -10,7 +10,9 @@ from passc_filters.properties import Property, passc_filter
 LABEL_SIZE = Property("LabelSize", 1.0, "Scales the label; 0 hides it.")
 
 
-@passc_filter("Stand-Off Distance", [DETECTOR, *BODY, *STREAM, LABEL_SIZE], FLOW_INPUT, overlay=True)
+@passc_filter(
+    "Stand-Off Distance", [DETECTOR, *BODY, *STREAM, LABEL_SIZE], FLOW_INPUT, overlay=True
+)
 class StandOffDistance(Algorithm):
     """Measures the distance from the nose to the bow shock, and compares it with Billig's fit.
 
@@ -23,5 +25,7 @@ class StandOffDistance(Algorithm):
     def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
         measurement = measured(inputs[0], self.values)
         row = {**measurement.row(), **measurement.references()}
-        row["difference_from_billig"] = row["standoff_over_radius"] / row["billig_standoff_over_radius"] - 1
+        row["difference_from_billig"] = (
+            row["standoff_over_radius"] / row["billig_standoff_over_radius"] - 1
+        )
         return [dimension_line(measurement, self.values["LabelSize"]), table(row)]

@@ -37,7 +37,9 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
     for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not (key and equals and text):
-            raise InputError(f"--set {assignment!r} is not KEY=VALUE; write it like freestream.mach=8.")
+            raise InputError(
+                f"--set {assignment!r} is not KEY=VALUE; write it like freestream.mach=8."
+            )
         try:
             (value,) = tomllib.loads(f"value = {text}").values()
         except (ValueError, RecursionError):
@@ -52,7 +54,8 @@ def load_case(source: str | Path, overrides: Mapping[str, Any] | None = None) ->
         path = BUILTIN / f"{source}.toml"
     elif not path.exists() and not path.suffix:
         raise InputError(
-            f"There is no case file or built-in case {source}; {suggestion(str(source), builtin_names())}"
+            f"There is no case file or built-in case {source}; "
+            f"{suggestion(str(source), builtin_names())}"
         )
     try:
         content = tomllib.loads(read_text(path, SIZE_LIMIT))
@@ -80,13 +83,17 @@ def build_case(content: Mapping[str, Any], overrides: Mapping[str, Any], origin:
         elif isinstance(merged.setdefault(section, {}), dict):
             merged[section][name] = value
     if isinstance(version := merged.get("version"), int) and version > 1:
-        raise InputError(f"{origin} has format version {version}, but this PASSC reads 1; upgrade PASSC.")
+        raise InputError(
+            f"{origin} has format version {version}, but this PASSC reads 1; upgrade PASSC."
+        )
     try:
         return Case.model_validate(merged)
     except ValidationError as error:
         problem = error.errors()[0]
         key = ".".join(map(str, problem["loc"]))
-        where = "--set" if any(key in (name, name.partition(".")[0]) for name in overrides) else origin
+        where = (
+            "--set" if any(key in (name, name.partition(".")[0]) for name in overrides) else origin
+        )
         raise InputError(f"{where}: {_explain(key, problem)}") from None
 
 

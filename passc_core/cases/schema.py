@@ -108,9 +108,13 @@ class Case(Section):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.mesh.adapt and not self.time.steady:
-            raise ValueError("mesh.adapt needs a steady run; set time.steady = true or mesh.adapt = 0")
+            raise ValueError(
+                "mesh.adapt needs a steady run; set time.steady = true or mesh.adapt = 0"
+            )
         if self.time.steady and self.solver.assembly == "ufl":
-            raise ValueError('a steady run needs the compiled kernel; set solver.assembly = "compiled"')
+            raise ValueError(
+                'a steady run needs the compiled kernel; set solver.assembly = "compiled"'
+            )
         return self
 
     @property

@@ -8,9 +8,15 @@ from typer import Argument, Option
 import passc_core
 from passc_core.errors import InputError
 
-CaseName = Annotated[str, Argument(metavar="CASE", help="A TOML file, or demo, forebody or paper-m2, -m5, -m8 or -m12.")]
+CaseName = Annotated[
+    str,
+    Argument(metavar="CASE", help="A TOML file, or demo, forebody or paper-m2, -m5, -m8 or -m12."),
+]
 Output = Annotated[Path, Option("--output", "-o", help="The folder to write.")]
-Overrides = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a case key; may be repeated.")]
+Overrides = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Override a case key; may be repeated."),
+]
 Resume = Annotated[bool, Option("--resume", help="Continue from what is stored.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace what is stored.")]
 Ranks = Annotated[int, Option(help="Solve on this many MPI ranks.")]
@@ -42,7 +48,9 @@ def run(
     environment.require("training")
     passc_core.solve(case, output, settings, resume=resume, overwrite=overwrite, ranks=ranks)
     if not launched_rank():
-        passc_core.train(output, {f"training.{key}": value for key, value in training.items()}, resume=resume)
+        passc_core.train(
+            output, {f"training.{key}": value for key, value in training.items()}, resume=resume
+        )
         _print_scores(output)
 
 
@@ -51,7 +59,9 @@ def solve(
     overwrite: Overwrite = False, ranks: Ranks = 1,
 ) -> None:  # fmt: skip
     """Solve a case with finite elements, into a run folder."""
-    passc_core.solve(case, output, _settings(overrides), resume=resume, overwrite=overwrite, ranks=ranks)
+    passc_core.solve(
+        case, output, _settings(overrides), resume=resume, overwrite=overwrite, ranks=ranks
+    )
 
 
 def train(
@@ -66,7 +76,9 @@ def train(
 def sweep(
     cases: Annotated[list[str], Argument(metavar="CASE...", help="TOML files or built-in names.")],
     output: Output,
-    mach: Annotated[list[str] | None, Option(metavar="LIST", help="Mach numbers, such as 2,5,8, for each case.")] = None,
+    mach: Annotated[
+        list[str] | None, Option(metavar="LIST", help="Mach numbers, such as 2,5,8, for each case.")
+    ] = None,
     overrides: Overrides = None,
     train: Annotated[bool, Option("--train", help="Train each run's correction too.")] = False,
     ranks: Ranks = 1,
@@ -77,7 +89,9 @@ def sweep(
     try:
         machs = [float(word) for text in mach or [] for word in text.replace(",", " ").split()]
     except ValueError:
-        raise InputError(f"--mach {' '.join(mach or [])} is not a list of numbers; write it like 2,5,8.") from None
+        raise InputError(
+            f"--mach {' '.join(mach or [])} is not a list of numbers; write it like 2,5,8."
+        ) from None
     run_sweep(cases, machs, output, _settings(overrides), train, ranks)
 
 
@@ -91,6 +105,8 @@ def init(
 
     path = path / "case.toml" if path.is_dir() else path
     if path.exists() and not overwrite:
-        raise InputError(f"{path} exists already; choose another name, or replace it with --overwrite.")
+        raise InputError(
+            f"{path} exists already; choose another name, or replace it with --overwrite."
+        )
     write_text(path, (PACKAGE / "cases" / "template.toml").read_text(encoding="utf-8"))
     print(path)

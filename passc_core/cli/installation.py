@@ -15,7 +15,11 @@ from passc_core.errors import InputError, PasscError
 from passc_core.launching import paraview, registration
 from passc_core.progress import say
 
-plugin = typer.Typer(help="Add PASSC to a ParaView that is started the usual way.", no_args_is_help=True, rich_markup_mode=None)
+plugin = typer.Typer(
+    help="Add PASSC to a ParaView that is started the usual way.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
 
 
 @plugin.command()
@@ -46,10 +50,15 @@ def _imports(feature: str, code: str) -> Callable[[], str]:
 
     def check() -> str:
         environment.require(feature)
-        result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
+        result = subprocess.run(
+            [sys.executable, "-c", code], capture_output=True, text=True, check=False
+        )
         if result.returncode:
             reason = (result.stderr.strip().splitlines() or ["it crashed"])[-1]
-            raise InputError(f"The libraries are installed but do not load ({reason}); run make setup, or reinstall them.")
+            raise InputError(
+                f"The libraries are installed but do not load ({reason}); run make setup, or "
+                "reinstall them."
+            )
         return result.stdout.strip()
 
     return check
@@ -76,11 +85,28 @@ def doctor() -> None:
     """Say what works here, what is missing, and how to get it. Fails only if viewing cannot work."""
     checks = {
         "viewing": _paraview,
-        "no display": _program("Xvfb", "to draw without a display, install it (on Debian: apt-get install xvfb)"),
-        "solving": _imports("solving", "import passc_core.solver, dolfinx, gmsh; print('DOLFINx', dolfinx.__version__ + ', Gmsh', gmsh.__version__)"),
-        "compiler": _program(shlex.split(os.environ.get("CC") or "cc")[0], "the solver needs it (on Debian: apt-get install gcc)"),
-        "training": _imports("training", "import torch; print('PyTorch', torch.__version__, 'on the', 'GPU' if torch.cuda.is_available() else 'CPU')"),
-        "checkpoints": _imports("checkpoints", "from passc_core.solver.checkpoint import library; print('adios4dolfinx', library().__version__)"),
+        "no display": _program(
+            "Xvfb", "to draw without a display, install it (on Debian: apt-get install xvfb)"
+        ),
+        "solving": _imports(
+            "solving",
+            "import passc_core.solver, dolfinx, gmsh; print('DOLFINx', dolfinx.__version__ + ', "
+            "Gmsh', gmsh.__version__)",
+        ),
+        "compiler": _program(
+            shlex.split(os.environ.get("CC") or "cc")[0],
+            "the solver needs it (on Debian: apt-get install gcc)",
+        ),
+        "training": _imports(
+            "training",
+            "import torch; print('PyTorch', torch.__version__, 'on the', 'GPU' if "
+            "torch.cuda.is_available() else 'CPU')",
+        ),
+        "checkpoints": _imports(
+            "checkpoints",
+            "from passc_core.solver.checkpoint import library; print('adios4dolfinx', "
+            "library().__version__)",
+        ),
     }
     missing = []
     for name, check in checks.items():

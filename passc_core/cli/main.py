@@ -23,12 +23,16 @@ for command in (
     viewing.view, viewing.render, installation.doctor,
 ):  # fmt: skip
     app.command()(command)
-app.command(context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False})(viewing.pvpython)
+app.command(context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False})(
+    viewing.pvpython
+)
 app.add_typer(installation.plugin, name="plugin")
 
 
 @app.callback(invoke_without_command=True)
-def _options(version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False) -> None:
+def _options(
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
     if version:
         print(__version__)
         raise typer.Exit
@@ -43,7 +47,11 @@ def main() -> None:
     except MemoryError:
         _fail("PASSC ran out of memory; use a coarser mesh or fewer points.", 1)
     except OSError as error:
-        _fail(f"Could not use {error.filename or 'a file'} ({error.strerror}); check the path, permissions and free space.", 2)
+        _fail(
+            f"Could not use {error.filename or 'a file'} ({error.strerror}); check the path, "
+            "permissions and free space.",
+            2,
+        )
 
 
 def _fail(message: str, status: int) -> None:

@@ -10,7 +10,9 @@ from typer import Argument, Option
 
 import passc_core
 
-Source = Annotated[Path, Argument(metavar="DIR|FILE", help="A run folder, or another solver's result.")]
+Source = Annotated[
+    Path, Argument(metavar="DIR|FILE", help="A run folder, or another solver's result.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Field = StrEnum("Field", ["fem", "passc"])
 Body = StrEnum("Body", ["cylinder", "sphere"])
@@ -20,16 +22,29 @@ Detector = StrEnum("Detector", ["density", "pressure", "gradient"])
 def measure(
     source: Source,
     as_json: Json = False,
-    mach: Annotated[float | None, Option(help="The free-stream Mach number, if not detected.")] = None,
-    gamma: Annotated[float | None, Option(help="The ratio of specific heats, if not detected.")] = None,
+    mach: Annotated[
+        float | None, Option(help="The free-stream Mach number, if not detected.")
+    ] = None,
+    gamma: Annotated[
+        float | None, Option(help="The ratio of specific heats, if not detected.")
+    ] = None,
     nose_radius: Annotated[float | None, Option(help="The nose radius, if not detected.")] = None,
-    body: Annotated[Body, Option(help="Plane flow (cylinder) or axisymmetric (sphere).")] = Body.cylinder,
+    body: Annotated[
+        Body, Option(help="Plane flow (cylinder) or axisymmetric (sphere).")
+    ] = Body.cylinder,
     detector: Annotated[Detector, Option(help="What locates the shock.")] = Detector.density,
 ) -> None:
     """Measure the bow shock, and score it against theory."""
     from passc_core.cli.tables import print_scorecard
 
-    card = passc_core.measure(source, mach=mach, gamma=gamma, nose_radius=nose_radius, body=str(body), detector=str(detector))
+    card = passc_core.measure(
+        source,
+        mach=mach,
+        gamma=gamma,
+        nose_radius=nose_radius,
+        body=str(body),
+        detector=str(detector),
+    )
     if as_json:
         print(json.dumps(card, indent=1))
     else:
@@ -39,7 +54,9 @@ def measure(
 def probe(
     folder: Annotated[Path, Argument(metavar="DIR", help="A run folder.")],
     points: Annotated[Path, Argument(metavar="POINTS.csv", help="Columns x and y, in metres.")],
-    field: Annotated[Field, Option(help="The finite element field, or the corrected one.")] = Field.fem,
+    field: Annotated[
+        Field, Option(help="The finite element field, or the corrected one.")
+    ] = Field.fem,
     time: Annotated[float | None, Option(help="In seconds; the last time by default.")] = None,
 ) -> None:
     """Print the flow at some points as CSV, in SI units, with NaN outside the fluid."""
@@ -71,4 +88,8 @@ def exact(
         "stagnation_pressure_ratio": shocks.pitot_ratio(mach, gamma),
         "billig_standoff_over_radius": billig.standoff(mach),
     }
-    print(json.dumps(values, indent=1) if as_json else "\n".join(f"{key:30}{value:.6g}" for key, value in values.items()))
+    print(
+        json.dumps(values, indent=1)
+        if as_json
+        else "\n".join(f"{key:30}{value:.6g}" for key, value in values.items())
+    )

@@ -19,7 +19,11 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 def read_points(path: Path) -> np.ndarray:
     """(n, 2) coordinates from the columns x and y. Other columns, and titles above, are ignored."""
-    lines = unicodedata.normalize("NFKC", read_text(path, SIZE_LIMIT)).replace("\u2212", "-").split("\n")
+    lines = (
+        unicodedata.normalize("NFKC", read_text(path, SIZE_LIMIT))
+        .replace("\u2212", "-")
+        .split("\n")
+    )
     start, delimiter, width, columns = _find_header(lines, path)
     points, marks = [], set()
     for number, line in enumerate(lines[start + 1 :], start + 2):
@@ -28,15 +32,15 @@ def read_points(path: Path) -> np.ndarray:
             continue
         if len(cells) <= max(columns) or any(cells[width:]):
             raise InputError(
-                f"{path}, line {number}: there are {len(cells)} values under {width} column names; give "
-                "one for each, and use semicolons between numbers that have decimal commas."
+                f"{path}, line {number}: there are {len(cells)} values under {width} column names; "
+                "give one for each, and use semicolons between numbers that have decimal commas."
             )
         texts = [cells[column] for column in columns]
         marks |= set("".join(texts)) & {",", "."}
         if len(marks) > 1:
             raise InputError(
-                f"{path}, line {number}: the numbers mix points and commas; use one decimal mark, and "
-                "no thousands separators."
+                f"{path}, line {number}: the numbers mix points and commas; use one decimal mark, "
+                "and no thousands separators."
             )
         points.append([_coordinate(text, delimiter, f"{path}, line {number}") for text in texts])
     if not points:
@@ -50,7 +54,10 @@ def _cells(line: str, delimiter: str) -> list[str]:
     if '"' not in line:
         return [cell.strip() for cell in line.split(delimiter)]
     try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+        return [
+            cell.strip()
+            for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        ]
     except csv.Error:
         return [line]
 
@@ -60,22 +67,45 @@ def _find_header(lines: list[str], path: Path) -> tuple[int, str, int, list[int]
     for index, line in enumerate(lines[:_HEADER_WITHIN]):
         for delimiter in ",;\t| ":
             cells = _cells(line.lower(), delimiter)
-            names = [(match[1], match[2], i) for i, cell in enumerate(cells) if (match := _NAME.fullmatch(cell))]
-            titled = delimiter == " " and any(len(cell) > 2 for cell in cells)  # "Values of x and y"
+            names = [
+                (match[1], match[2], i)
+                for i, cell in enumerate(cells)
+                if (match := _NAME.fullmatch(cell))
+            ]
+            titled = delimiter == " " and any(
+                len(cell) > 2 for cell in cells
+            )  # "Values of x and y"
             if {name for name, _, _ in names} != {"x", "y"} or titled:
                 continue
             if len(names) > 2:
-                raise InputError(f"{path}, line {index + 1}: x or y names two columns; keep one of each.")
+                raise InputError(
+                    f"{path}, line {index + 1}: x or y names two columns; keep one of each."
+                )
             if units := [unit for _, unit, _ in names if unit not in (None, "m")]:
-                raise InputError(f"{path}, line {index + 1}: the coordinates are in {units[0]}; convert them to metres.")
-            return index, delimiter, len(cells), [column for _, _, column in sorted(names, key=lambda n: n[0])]
-    raise InputError(f"{path} has no header with the columns x and y; add the line x,y above the points.")
+                raise InputError(
+                    f"{path}, line {index + 1}: the coordinates are in {units[0]}; convert them to "
+                    "metres."
+                )
+            return (
+                index,
+                delimiter,
+                len(cells),
+                [column for _, _, column in sorted(names, key=lambda n: n[0])],
+            )
+    raise InputError(
+        f"{path} has no header with the columns x and y; add the line x,y above the points."
+    )
 
 
 def _coordinate(text: str, delimiter: str, place: str) -> float:
     if delimiter == "," and re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
-        raise InputError(f"{place}: the comma in {text!r} may mark decimals or thousands; use a decimal point.")
+        raise InputError(
+            f"{place}: the comma in {text!r} may mark decimals or thousands; use a decimal point."
+        )
     plain = text.replace(",", ".")
     if not (_NUMBER.fullmatch(plain) and math.isfinite(float(plain))):
-        raise InputError(f"{place}: {text[:40]!r} is not a finite number; give x and y in metres, as plain numbers.")
+        raise InputError(
+            f"{place}: {text[:40]!r} is not a finite number; give x and y in metres, as plain "
+            "numbers."
+        )
     return float(plain)

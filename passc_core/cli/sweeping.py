@@ -14,17 +14,26 @@ from passc_core.files import write_text
 from passc_core.progress import say
 
 
-def run_sweep(cases: list[str], machs: list[float], folder: Path, settings: dict[str, Any], train: bool, ranks: int) -> None:
+def run_sweep(
+    cases: list[str],
+    machs: list[float],
+    folder: Path,
+    settings: dict[str, Any],
+    train: bool,
+    ranks: int,
+) -> None:
     from passc_core.reporting.charts import standoff_chart
 
+    variants = {f"-m{mach:g}": {"freestream.mach": mach} for mach in machs} or {"": {}}
     jobs = {}
     for case in cases:
-        for mach in machs or [None]:
-            name = Path(case).stem + ("" if mach is None else f"-m{mach:g}")
+        for suffix, change in variants.items():
+            name = Path(case).stem + suffix
             if name in jobs:
-                raise InputError(f"Two runs of this sweep would share the folder {name}; rename or drop one.")
-            own = settings if mach is None else {**settings, "freestream.mach": mach}
-            jobs[name] = case, own, load_case(case, own)
+                raise InputError(
+                    f"Two runs of this sweep would share the folder {name}; rename or drop one."
+                )
+            jobs[name] = case, settings | change, load_case(case, settings | change)
     if train:
         environment.require("training")
 
@@ -34,7 +43,9 @@ def run_sweep(cases: list[str], machs: list[float], folder: Path, settings: dict
         try:
             run = passc_core.solve(case, folder / name, own, resume=True, ranks=ranks)
             if train:
-                training = {f"training.{key}": value for key, value in checked.training.model_dump().items()}
+                training = {
+                    f"training.{key}": value for key, value in checked.training.model_dump().items()
+                }
                 run = passc_core.train(run, training, resume=True)
         except ComputationError as error:
             say(str(error))
@@ -48,12 +59,16 @@ def run_sweep(cases: list[str], machs: list[float], folder: Path, settings: dict
     writer = csv.DictWriter(table, list(rows[0]), lineterminator="\n")
     writer.writeheader()
     # A spreadsheet would run a name that starts like a formula.
-    writer.writerows({**row, "case": "'" * (row["case"][0] in "=+-@") + row["case"]} for row in rows)
+    writer.writerows(
+        {**row, "case": "'" * (row["case"][0] in "=+-@") + row["case"]} for row in rows
+    )
     write_text(folder / "sweep.csv", table.getvalue())
     standoff_chart(rows, folder / "standoff.png")
     print_rows(rows)
     if failed:
-        raise ComputationError(f"{', '.join(failed)} failed, as said above; the rest are in {folder / 'sweep.csv'}.")
+        raise ComputationError(
+            f"{', '.join(failed)} failed, as said above; the rest are in {folder / 'sweep.csv'}."
+        )
 
 
 def _row(name: str, mach: float, card: dict[str, Any], status: str) -> dict[str, Any]:

@@ -9,7 +9,11 @@ from rich.table import Table
 
 from passc_core.reporting import scorecard
 
-_SHORT = {"_standoff_over_radius": "\nΔ/R", "_stagnation_pressure_ratio": "\np0/p∞", "_pitot_ratio": "\np0/p∞"}
+_SHORT = {
+    "_standoff_over_radius": "\nΔ/R",
+    "_stagnation_pressure_ratio": "\np0/p∞",
+    "_pitot_ratio": "\np0/p∞",
+}
 
 
 def _print(rows: list[list[str]]) -> None:
@@ -18,7 +22,9 @@ def _print(rows: list[list[str]]) -> None:
         column.justify = "right"
     for row in rows[1:]:
         table.add_row(*row)
-    Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160).print(table)
+    Console(
+        markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 160
+    ).print(table)
 
 
 def print_scorecard(card: dict[str, Any]) -> None:

@@ -14,7 +14,9 @@ from passc_core.launching import paraview
 State = StrEnum("State", ["inspection", "comparison", "differences", "surface"])
 
 
-def view(source: Source, state: Annotated[State, Option(help="The layout to open.")] = State.inspection) -> None:
+def view(
+    source: Source, state: Annotated[State, Option(help="The layout to open.")] = State.inspection
+) -> None:
     """Open a result in ParaView, with the plugins loaded."""
     from passc_core.inspection.fields import NetworkField
     from passc_core.runs.folder import MANIFEST, is_run, open_run
@@ -27,13 +29,20 @@ def view(source: Source, state: Annotated[State, Option(help="The layout to open
     elif not source.is_file():
         raise InputError(f"{source} does not exist; check the path.")
     elif state != State.inspection:
-        raise InputError(f"The state {state} compares FEM and PASSC, so it needs a run folder; leave out --state.")
-    raise typer.Exit(paraview.open_gui({"task": "view", "source": str(source.absolute()), "state": state}))
+        raise InputError(
+            f"The state {state} compares FEM and PASSC, so it needs a run folder; leave out "
+            "--state."
+        )
+    raise typer.Exit(
+        paraview.open_gui({"task": "view", "source": str(source.absolute()), "state": state})
+    )
 
 
 def render(
     source: Source,
-    output: Annotated[Path | None, Option("--output", "-o", help="The folder for the figures.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="The folder for the figures.")
+    ] = None,
 ) -> None:
     """Draw every figure, an animation and an HTML report. It needs no display."""
     from passc_core.reporting.report import render as render_all

@@ -24,7 +24,15 @@ from passc_core.inspection.networks.fitted import FittedShockField
 from passc_core.progress import say
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.archives import write_archive
-from passc_core.runs.folder import CORRECTIONS, FIELD, METRICS, NETWORK, TRAINING_STATE, Correction, Run
+from passc_core.runs.folder import (
+    CORRECTIONS,
+    FIELD,
+    METRICS,
+    NETWORK,
+    TRAINING_STATE,
+    Correction,
+    Run,
+)
 from passc_core.runs.frames import flow_grid, write_grid
 
 _WORTH_COMPILING = 300  # steps of the paper preset
@@ -37,7 +45,11 @@ def train(run: Run, settings: TrainingSettings, resume: bool, overwrite: bool) -
         raise InputError(f"{run.path} has taken no step yet; finish it with passc solve --resume.")
     if settings.device == "cuda" and not torch.cuda.is_available():
         raise InputError('PyTorch finds no GPU here; set training.device = "cpu".')
-    same = [c for c in run.corrections if (c.settings, c.fingerprint) == (settings.model_dump(), anchors.fingerprint)]
+    same = [
+        c
+        for c in run.corrections
+        if (c.settings, c.fingerprint) == (settings.model_dump(), anchors.fingerprint)
+    ]
     finished, unfinished = ([c for c in same if c.finished == state] for state in (True, False))
     if resume and unfinished:
         correction = unfinished[-1]
@@ -47,7 +59,9 @@ def train(run: Run, settings: TrainingSettings, resume: bool, overwrite: bool) -
         return
     else:
         number = 1 + max((int(c.folder.rpartition("/")[2]) for c in run.corrections), default=0)
-        correction = Correction(f"{CORRECTIONS}/{number}", settings.model_dump(), anchors.fingerprint, settings.preset)
+        correction = Correction(
+            f"{CORRECTIONS}/{number}", settings.model_dump(), anchors.fingerprint, settings.preset
+        )
         remove(run.file(correction.folder))
         run.corrections.append(correction)
         run.libraries |= {"torch": environment.versions("torch").get("torch", "")}
@@ -60,7 +74,9 @@ def train(run: Run, settings: TrainingSettings, resume: bool, overwrite: bool) -
             _fit(run, correction, _sharp(run, anchors, settings), budget)
         except Unsuitable as reason:
             correction.preset = "quick"
-            correction.notes.append(f"The preset sharp does not apply, as {reason}; quick was used instead.")
+            correction.notes.append(
+                f"The preset sharp does not apply, as {reason}; quick was used instead."
+            )
             say(correction.notes[-1])
             run.save()
             budget = budget and max(budget - (time.monotonic() - started), budget / 4)
@@ -73,7 +89,9 @@ def train(run: Run, settings: TrainingSettings, resume: bool, overwrite: bool) -
 
 
 def _select(run: Run, correction: Correction, superseded: list[Correction]) -> None:
-    run.corrections = [c for c in run.corrections if c is not correction and c not in superseded] + [correction]
+    run.corrections = [
+        c for c in run.corrections if c is not correction and c not in superseded
+    ] + [correction]
     run.case["training"] = correction.settings
     remove(run.file(METRICS))
     run.save()
@@ -84,24 +102,44 @@ def _select(run: Run, correction: Correction, superseded: list[Correction]) -> N
 def _sharp(run: Run, anchors: Anchors, settings: TrainingSettings) -> Method:
     if run.solve.settled is False and len(anchors.times) > 1:
         raise Unsuitable("the shock is still moving")
-    method = SharpMethod(find_region(Flow(anchors.mesh, anchors.states[-1], run.stream)), settings.seed, settings.physics)
+    method = SharpMethod(
+        find_region(Flow(anchors.mesh, anchors.states[-1], run.stream)),
+        settings.seed,
+        settings.physics,
+    )
     method.epochs = settings.epochs or method.epochs
     return method
 
 
 def _paper(run: Run, anchors: Anchors, settings: TrainingSettings, name: str) -> Method:
     preset = replace(PRESETS[name], epochs=settings.epochs or PRESETS[name].epochs)
-    device = torch.device("cuda" if settings.device != "cpu" and torch.cuda.is_available() else "cpu")
-    method = PaperMethod(Problem(anchors, run.stream, run.boundaries), preset, settings.seed, settings.physics, device)
-    long = method.epochs * method.epoch_steps > _WORTH_COMPILING and (settings.minutes or np.inf) > 8
+    device = torch.device(
+        "cuda" if settings.device != "cpu" and torch.cuda.is_available() else "cpu"
+    )
+    method = PaperMethod(
+        Problem(anchors, run.stream, run.boundaries),
+        preset,
+        settings.seed,
+        settings.physics,
+        device,
+    )
+    long = (
+        method.epochs * method.epoch_steps > _WORTH_COMPILING and (settings.minutes or np.inf) > 8
+    )
     if name == "paper" and device.type == "cpu" and long:
-        say("Compiling the network, which takes about a minute. The paper's full training takes many hours on a CPU.")
+        say(
+            "Compiling the network, which takes about a minute. The paper's full training takes "
+            "many hours on a CPU."
+        )
         method.compile()
     return method
 
 
 def _fit(run: Run, correction: Correction, method: Method, budget: float | None) -> None:
-    say(f"Training the preset {correction.preset} for {method.epochs:,} epochs{f' or {budget / 60:.3g} min' if budget else ''}.")
+    say(
+        f"Training the preset {correction.preset} for {method.epochs:,} "
+        f"epochs{f' or {budget / 60:.3g} min' if budget else ''}."
+    )
     loop = Loop(method, run.file(correction.folder), budget)
     loop.run()
     correction.seconds = round(loop.seconds, 2)

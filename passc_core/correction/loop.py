@@ -28,7 +28,11 @@ class Loop:
             with read_archive(folder / TRAINING_STATE, cure) as (header, arrays):
                 if header["kind"] == method.kind:
                     method.restore(header["method"], arrays)
-                    self._steps, self.seconds, self._history = header["steps"], header["seconds"], header["history"]
+                    self._steps, self.seconds, self._history = (
+                        header["steps"],
+                        header["seconds"],
+                        header["history"],
+                    )
 
     @property
     def _share(self) -> float:
@@ -47,7 +51,13 @@ class Loop:
                 now = time.monotonic()
                 self._steps, self.seconds = self._steps + 1, earlier + now - started
                 if step + 1 == method.epoch_steps or self._share == 1:
-                    self._history.append({"epoch": epoch + 1, "seconds": round(self.seconds, 2), **method.end_epoch(share)})
+                    self._history.append(
+                        {
+                            "epoch": epoch + 1,
+                            "seconds": round(self.seconds, 2),
+                            **method.end_epoch(share),
+                        }
+                    )
                     status = f", metric {self._history[-1]['metric']:.1e}"
                 if not estimated and now - started > _ESTIMATE_AFTER:
                     estimated = True
@@ -56,13 +66,20 @@ class Loop:
                     self._save()
                     saved = now
                 if stop.is_set():
-                    raise Interrupted("Stopped, with the training saved; continue with passc train --resume.")
+                    raise Interrupted(
+                        "Stopped, with the training saved; continue with passc train --resume."
+                    )
                 report(self._share, f"epoch {epoch + 1}{status}")
         self._save()
 
     def _save(self) -> None:
         values, arrays = self._method.state()
-        header = {"kind": self._method.kind, "steps": self._steps, "seconds": self.seconds, "history": self._history}
+        header = {
+            "kind": self._method.kind,
+            "steps": self._steps,
+            "seconds": self.seconds,
+            "history": self._history,
+        }
         write_archive(self._folder / TRAINING_STATE, {**header, "method": values}, arrays)
         if self._history:
             table = io.StringIO()
@@ -74,5 +91,10 @@ class Loop:
 
 def _announce(seconds: float) -> None:
     if seconds > _LONG:
-        advice = " For less, set training.minutes, or training.preset to sharp or quick." * (seconds > 1800)
-        say(f"This training will take about {duration(seconds)}; Ctrl-C stops it and --resume continues.{advice}")
+        advice = " For less, set training.minutes, or training.preset to sharp or quick." * (
+            seconds > 1800
+        )
+        say(
+            f"This training will take about {duration(seconds)}; Ctrl-C stops it and --resume "
+            f"continues.{advice}"
+        )

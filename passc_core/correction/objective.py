@@ -42,7 +42,7 @@ class Objective:
     def __init__(self, problem: Problem, preset: Preset, physics: bool = True) -> None:
         self._preset, self._physics, self._gas = preset, physics, problem.stream.scaled_gas
         self._area_points = preset.area_points if problem.window else 0
-        self._boxes, self._boundary = BoxSampler(problem), BoundaryLoss(problem)
+        self._boxes, self._boundary = BoxSampler(problem, preset.focus), BoundaryLoss(problem)
         self.data, self.balance = DataLoss(problem), StratumBalance()
 
     def pieces(self, step: int, rows: np.ndarray, random: np.random.Generator) -> list[Piece]:
@@ -50,8 +50,12 @@ class Objective:
         if not self._physics:
             return pieces
         volumes = self._boxes.volumes(preset.volumes, random)
-        pieces += volume_pieces(volumes, box_rule(EDGE_POINTS, self._area_points), gas, self.balance)
-        pieces.append(window_piece(self._boxes.rectangles(preset.windows, WINDOW_SIZES, random), gas))
+        pieces += volume_pieces(
+            *volumes, box_rule(EDGE_POINTS, self._area_points), gas, self.balance
+        )
+        pieces.append(
+            window_piece(self._boxes.rectangles(preset.windows, WINDOW_SIZES, random), gas)
+        )
         if step % TILING_PERIOD == 0:
             patches = self._boxes.rectangles(preset.patches, PATCH_SIZES, random)
             pieces.append(tile_piece(patches, box_rule(EDGE_POINTS, self._area_points, TILES), gas))
@@ -76,12 +80,18 @@ def accumulate(
     chunk_size: float,
 ) -> dict[str, np.ndarray]:
     """Add the gradient of the weighted objective to the network's, and return each loss."""
-    factors = {name: weights[group] * factor for group, terms in GROUPS.items() for name, factor in terms.items()}
+    factors = {
+        name: weights[group] * factor
+        for group, terms in GROUPS.items()
+        for name, factor in terms.items()
+    }
     totals: dict[str, torch.Tensor] = defaultdict(lambda: torch.zeros((), device=device))
     for chunk in _chunks(pieces, chunk_size):
         points = torch.from_numpy(np.vstack([piece.points for piece in chunk])).to(device)
         objective = torch.zeros((), device=device)
-        for piece, states in zip(chunk, network(points).split([len(piece.points) for piece in chunk])):
+        for piece, states in zip(
+            chunk, network(points).split([len(piece.points) for piece in chunk])
+        ):
             for name, loss in piece.losses(states).items():
                 totals[name] = totals[name] + loss.detach()
                 if name in factors:

@@ -8,7 +8,14 @@ import numpy as np
 import torch
 
 from passc_core.correction.network import Network
-from passc_core.correction.objective import CPU_CHUNK, GROUPS, Objective, accumulate, curriculum, grouped
+from passc_core.correction.objective import (
+    CPU_CHUNK,
+    GROUPS,
+    Objective,
+    accumulate,
+    curriculum,
+    grouped,
+)
 from passc_core.correction.presets import Preset
 from passc_core.correction.problem import Problem
 from passc_core.errors import ComputationError
@@ -22,7 +29,9 @@ class PaperMethod:
 
     kind = "fourier"
 
-    def __init__(self, problem: Problem, preset: Preset, seed: int, physics: bool, device: torch.device) -> None:
+    def __init__(
+        self, problem: Problem, preset: Preset, seed: int, physics: bool, device: torch.device
+    ) -> None:
         self._problem, self._preset, self._seed, self._device = problem, preset, seed, device
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(seed)
@@ -30,9 +39,14 @@ class PaperMethod:
         self.forward: Callable[[torch.Tensor], torch.Tensor] = self.network
         self.chunk_size = CPU_CHUNK if device.type == "cpu" else math.inf
         self.objective = Objective(problem, preset, physics)
-        self._optimiser = torch.optim.AdamW(self.network.parameters(), preset.learning_rate, weight_decay=1e-7, fused=True)
+        self._optimiser = torch.optim.AdamW(
+            self.network.parameters(), preset.learning_rate, weight_decay=1e-7, fused=True
+        )
         self._plateau = torch.optim.lr_scheduler.ReduceLROnPlateau(
-            self._optimiser, factor=preset.plateau_factor, patience=preset.plateau_patience, min_lr=LEAST_RATE
+            self._optimiser,
+            factor=preset.plateau_factor,
+            patience=preset.plateau_patience,
+            min_lr=LEAST_RATE,
         )
         self.epochs = preset.epochs
         self.epoch_steps = preset.epoch_steps or math.ceil(self.objective.data.size / preset.batch)
@@ -43,24 +57,40 @@ class PaperMethod:
         """Fuse the network's element-wise work. It takes a minute, so it is for long runs."""
         compiled = torch.compile(self.network, dynamic=True)
         try:
-            compiled(torch.zeros(CPU_CHUNK, 3, dtype=torch.float64, device=self._device)).sum().backward()
+            compiled(
+                torch.zeros(CPU_CHUNK, 3, dtype=torch.float64, device=self._device)
+            ).sum().backward()
             self.forward = compiled
         except RuntimeError:
-            say("torch.compile is not available here (it needs a C++ compiler), so training is slower.")
+            say(
+                "torch.compile is not available here (it needs a C++ compiler), so training is "
+                "slower."
+            )
 
     def _weights(self) -> dict[str, np.ndarray]:
-        return {name: tensor.cpu().numpy().copy() for name, tensor in self.network.state_dict().items()}
+        return {
+            name: tensor.cpu().numpy().copy() for name, tensor in self.network.state_dict().items()
+        }
 
     def gradient(self, epoch: int, step: int, share: float) -> dict[str, float]:
         """Set the gradient of this step's objective, and return the three unweighted losses."""
-        number, size, batch = epoch * self.epoch_steps + step, self.objective.data.size, self._preset.batch
+        number, size, batch = (
+            epoch * self.epoch_steps + step,
+            self.objective.data.size,
+            self._preset.batch,
+        )
         random = np.random.default_rng([self._seed, 0, number])
         if self._preset.epoch_steps:
             rows = random.integers(size, size=batch)
         else:
-            rows = np.random.default_rng([self._seed, 1, epoch]).permutation(size)[step * batch :][:batch]
+            rows = np.random.default_rng([self._seed, 1, epoch]).permutation(size)[step * batch :][
+                :batch
+            ]
         weights = curriculum(share)
-        for pieces in (self.objective.pieces(number, rows, random), self.objective.data.pieces(rows)):
+        for pieces in (
+            self.objective.pieces(number, rows, random),
+            self.objective.data.pieces(rows),
+        ):
             self._optimiser.zero_grad()
             losses = accumulate(self.forward, pieces, weights, self._device, self.chunk_size)
             groups = grouped(losses)
@@ -86,11 +116,17 @@ class PaperMethod:
             self._epoch.append([total, *losses.values()])
 
     def _annealing(self, share: float) -> float:
-        return min(1.0, (1 - share) / self._preset.annealed_share) if self._preset.annealed_share else 1.0
+        return (
+            min(1.0, (1 - share) / self._preset.annealed_share)
+            if self._preset.annealed_share
+            else 1.0
+        )
 
     def end_epoch(self, share: float) -> dict[str, float]:
         if not self._epoch:
-            raise ComputationError("Training gave no finite gradient for a whole epoch; try another training.seed.")
+            raise ComputationError(
+                "Training gave no finite gradient for a whole epoch; try another training.seed."
+            )
         total, *losses = np.mean(self._epoch, axis=0).tolist()
         self._epoch, metric = [], sum(losses)
         if metric < self._best_metric:
@@ -98,7 +134,13 @@ class PaperMethod:
         rate = self._optimiser.param_groups[0]["lr"] * self._annealing(share)
         self._plateau.step(metric)
         weights = {f"weight_{group}": weight for group, weight in curriculum(share).items()}
-        return {"total": total, "metric": metric, **dict(zip(GROUPS, losses)), **weights, "step_size": rate}
+        return {
+            "total": total,
+            "metric": metric,
+            **dict(zip(GROUPS, losses)),
+            **weights,
+            "step_size": rate,
+        }
 
     def state(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         optimiser = self._optimiser.state_dict()
@@ -106,22 +148,40 @@ class PaperMethod:
         arrays |= {f"now/{name}": array for name, array in self._weights().items()}
         arrays |= {f"best/{name}": array for name, array in self._best.items()}
         for index, moments in optimiser["state"].items():
-            arrays |= {f"adam/{index}/{name}": tensor.cpu().numpy() for name, tensor in moments.items()}
+            arrays |= {
+                f"adam/{index}/{name}": tensor.cpu().numpy() for name, tensor in moments.items()
+            }
         plateau = {"best": self._plateau.best, "num_bad_epochs": self._plateau.num_bad_epochs}
         rate = optimiser["param_groups"][0]["lr"]
-        return {"rate": rate, "plateau": plateau, "epoch": self._epoch, "best": self._best_metric}, arrays
+        return {
+            "rate": rate,
+            "plateau": plateau,
+            "epoch": self._epoch,
+            "best": self._best_metric,
+        }, arrays
 
     def restore(self, values: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None:
         def under(prefix: str) -> dict[str, torch.Tensor]:
-            return {name.removeprefix(prefix): torch.tensor(arrays[name]) for name in arrays if name.startswith(prefix)}
+            return {
+                name.removeprefix(prefix): torch.tensor(arrays[name])
+                for name in arrays
+                if name.startswith(prefix)
+            }
 
         self.network.load_state_dict(under("now/"))
         self._best = {name: tensor.numpy() for name, tensor in under("best/").items()}
         optimiser = self._optimiser.state_dict()
         optimiser["param_groups"][0]["lr"] = values["rate"]
-        moments = {index: under(f"adam/{index}/") for index in optimiser["param_groups"][0]["params"]}
-        self._optimiser.load_state_dict({**optimiser, "state": {i: m for i, m in moments.items() if m}})
-        self._plateau.best, self._plateau.num_bad_epochs = values["plateau"]["best"], values["plateau"]["num_bad_epochs"]
+        moments = {
+            index: under(f"adam/{index}/") for index in optimiser["param_groups"][0]["params"]
+        }
+        self._optimiser.load_state_dict(
+            {**optimiser, "state": {i: m for i, m in moments.items() if m}}
+        )
+        self._plateau.best, self._plateau.num_bad_epochs = (
+            values["plateau"]["best"],
+            values["plateau"]["num_bad_epochs"],
+        )
         self.objective.balance.average = arrays["balance"]
         self._epoch, self._best_metric = values["epoch"], values["best"]
 

@@ -22,6 +22,7 @@ class Preset:
     annealed_share: float = 0.0
 
     volumes: int = 2048
+    focus: float = 0.0
     area_points: int = 4
     windows: int = 8
     patches: int = 4
@@ -37,13 +38,14 @@ QUICK = replace(
     frequencies=32,
     frequency_scale=6.0,
     positive=True,
-    epochs=120,
+    epochs=100,
     epoch_steps=100,
-    batch=1536,
-    learning_rate=3e-3,
+    batch=768,
+    learning_rate=4e-3,
     plateau_patience=10,
     annealed_share=0.6,
-    volumes=48,
+    volumes=128,
+    focus=3.0,
     area_points=2,
     windows=1,
     patches=1,

@@ -21,7 +21,9 @@ class Problem:
         length = np.sqrt(np.ptp(points, axis=0).prod() / 2)
         self.origin = np.array([anchors.times[0], *points.min(axis=0)])
         self.scale = np.array([stream.speed * (len(anchors.times) > 1), 1, 1]) / length
-        self.mesh = Mesh((points - self.origin[1:]) / length, anchors.mesh.triangles, anchors.mesh.tags)
+        self.mesh = Mesh(
+            (points - self.origin[1:]) / length, anchors.mesh.triangles, anchors.mesh.tags
+        )
         self.times = (anchors.times - self.origin[0]) * self.scale[0]
         self.window = float(self.times[-1])
         self.states, self.stream, self._kinds = anchors.states, stream, kinds

@@ -32,6 +32,9 @@ class FluidSampler:
         self._corners = mesh.points[mesh.triangles]
         self._cumulative = np.cumsum(mesh.areas if weights is None else weights)
 
-    def draw(self, count: int, random: np.random.Generator) -> np.ndarray:
+    def draw(self, count: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """The points, and the triangle of each."""
         cells = np.searchsorted(self._cumulative, random.random(count) * self._cumulative[-1])
-        return np.einsum("na,nai->ni", random.dirichlet(np.ones(3), count), self._corners[cells])
+        return np.einsum(
+            "na,nai->ni", random.dirichlet(np.ones(3), count), self._corners[cells]
+        ), cells

@@ -95,7 +95,9 @@ class Mesh:
     def to_nodes(self, cell_values: np.ndarray) -> np.ndarray:
         """The area-weighted mean over the triangles around each node."""
         shares = np.repeat(cell_values * self.areas / 3, 3)
-        return np.bincount(self.triangles.ravel(), shares, len(self.points)) / self.node_areas.clip(min=1e-300)
+        return np.bincount(self.triangles.ravel(), shares, len(self.points)) / self.node_areas.clip(
+            min=1e-300
+        )
 
     def gradient_size(self, values: np.ndarray) -> np.ndarray:
         """The magnitude of a nodal field's gradient, at the nodes."""

@@ -54,7 +54,9 @@ def cut_along(mesh: Mesh, level: Callable[[np.ndarray], np.ndarray], gap: float)
         start, end = mesh.points[edges[:, 0]], mesh.points[edges[:, 1]]
         fractions = np.full(len(edges), 0.5)
         for halving in range(2, 26):
-            same = (level(start + fractions[:, None] * (end - start)) > offset) == above[edges[:, 0]]
+            same = (level(start + fractions[:, None] * (end - start)) > offset) == above[
+                edges[:, 0]
+            ]
             fractions += np.where(same, 1, -1) * 0.5**halving
         mesh = split_edges(mesh, edges, fractions.clip(1e-5, 1 - 1e-5))
     return mesh

@@ -39,14 +39,16 @@ def find_body(flow: Flow) -> Body:
     if settings.nose is not None:
         given = flow.plane.flatten(np.array([settings.nose]))[0] @ flow.stream.axes.T
         seed = np.linalg.norm(flow.aligned[mesh.boundary].mean(axis=1) - given, axis=1)
-        seed = np.where(mesh.unit_normals(mesh.boundary) @ flow.stream.direction > 0.1, seed, np.inf).argmin()
+        seed = np.where(
+            mesh.unit_normals(mesh.boundary) @ flow.stream.direction > 0.1, seed, np.inf
+        ).argmin()
     else:
         facing = mesh.unit_normals(mesh.boundary) @ flow.stream.direction > 0.6
         blocking = facing & ~(_leak(flow, mesh.boundary) > 0.25)
         if not blocking.any():
             raise FeatureNotFound(
-                "There is no detached shock, as no blunt body stops the stream; if one does, choose "
-                "a later time or give the nose's position."
+                "There is no detached shock, as no blunt body stops the stream; if one does, "
+                "choose a later time or give the nose's position."
             )
         seed = np.where(blocking, flow.pressure[mesh.boundary].sum(axis=1), -np.inf).argmax()
     wall, seed = _wall_through(flow, mesh.boundary[seed])
@@ -67,7 +69,10 @@ def _turns(normals: np.ndarray) -> np.ndarray:
 def _run_around(index: int, joined: np.ndarray) -> slice:
     """The edges connected to one, where ``joined[i]`` links edge i to edge i + 1."""
     breaks = np.flatnonzero(~joined)
-    return slice(max(breaks[breaks < index], default=-1) + 1, min(breaks[breaks >= index], default=len(joined)) + 1)
+    return slice(
+        max(breaks[breaks < index], default=-1) + 1,
+        min(breaks[breaks >= index], default=len(joined)) + 1,
+    )
 
 
 def _wall_through(flow: Flow, edge: np.ndarray) -> tuple[np.ndarray, int]:

@@ -24,10 +24,15 @@ def find_inflow(
     """The free stream's values and direction: the mean of what enters the domain, less outliers."""
     nodes, normals = mesh.boundary.ravel(), np.repeat(mesh.normals(mesh.boundary), 2, axis=0)
     along_x = np.array([1.0, 0.0]) if direction is None else direction
-    velocity = values["velocity"][nodes] if "velocity" in values else np.tile(along_x, (len(nodes), 1))
+    velocity = (
+        values["velocity"][nodes] if "velocity" in values else np.tile(along_x, (len(nodes), 1))
+    )
     influx = -(velocity * normals).sum(axis=1).clip(max=0)
     if not influx.any():
-        raise InputError("No gas flows into the domain, so there is no free stream; choose another time or dataset.")
+        raise InputError(
+            "No gas flows into the domain, so there is no free stream; choose another time or "
+            "dataset."
+        )
 
     def median(samples: np.ndarray) -> float:
         order = np.argsort(samples)
@@ -54,16 +59,27 @@ def close(
     ``given`` holds the user's gamma, mach, density and pressure, each None to detect it.
     """
     values = {role: np.concatenate([array, [far[role]]]) for role, array in values.items()}
-    density, pressure, temperature = (values.get(role) for role in ("density", "pressure", "temperature"))
+    density, pressure, temperature = (
+        values.get(role) for role in ("density", "pressure", "temperature")
+    )
     velocity = values.get("velocity", np.full((len(next(iter(values.values()))), 2), np.nan))
     kinetic = (velocity**2).sum(axis=1) / 2
     speed = math.sqrt(2 * kinetic[_FAR])
     mach = given["mach"] or (float(values["mach"][_FAR]) if "mach" in values else None)
     if mach is None and math.isnan(speed):
-        raise InputError("The data has no velocity, momentum or Mach number; name the velocity array, or give the Mach number.")
-    gamma, source = (given["gamma"], "given") if given["gamma"] else (metadata.get("gamma"), "stored with the data")
+        raise InputError(
+            "The data has no velocity, momentum or Mach number; name the velocity array, or give "
+            "the Mach number."
+        )
+    gamma, source = (
+        (given["gamma"], "given")
+        if given["gamma"]
+        else (metadata.get("gamma"), "stored with the data")
+    )
 
-    internal = values["energy"] / density - kinetic if "energy" in values and density is not None else None
+    internal = (
+        values["energy"] / density - kinetic if "energy" in values and density is not None else None
+    )
     if density is not None and pressure is not None:
         heat = pressure / density
         if gamma is None:
@@ -77,7 +93,9 @@ def close(
             gamma, source = _estimated(_enthalpy_slope(internal, kinetic))
         heat = (gamma - 1) * internal
     else:
-        raise InputError("The data needs two of density, pressure and temperature; name those arrays.")
+        raise InputError(
+            "The data needs two of density, pressure and temperature; name those arrays."
+        )
     if density is None:
         density = pressure / heat
     if not (density[_FAR] > 0 and heat[_FAR] > 0):
@@ -86,7 +104,9 @@ def close(
             "absolute values, not gauge ones."
         )
 
-    gas_constant = heat[_FAR] / temperature[_FAR] if temperature is not None and temperature[_FAR] > 0 else 1.0
+    gas_constant = (
+        heat[_FAR] / temperature[_FAR] if temperature is not None and temperature[_FAR] > 0 else 1.0
+    )
     scales = {
         "density": density[_FAR],
         "pressure": density[_FAR] * heat[_FAR],
@@ -101,7 +121,13 @@ def close(
         Gas(float(gamma), float(gas_constant)), float(scales["mach"]), float(scales["density"]),
         float(far_heat / gas_constant), angle,
     )  # fmt: skip
-    states = np.column_stack([density / stream.density, velocity / (speed if given["mach"] else stream.speed), heat / far_heat])
+    states = np.column_stack(
+        [
+            density / stream.density,
+            velocity / (speed if given["mach"] else stream.speed),
+            heat / far_heat,
+        ]
+    )
     return states[:_FAR], stream, source
 
 
@@ -119,7 +145,9 @@ def _estimated(gamma: float) -> tuple[float, str]:
     if not 1.02 < gamma < 2:
         return _AIR, "assumed"
     nearest = min(_COMMON_GAMMAS, key=lambda common: abs(common - gamma))
-    return nearest if abs(nearest - gamma) < 0.012 else round(gamma, 3), "estimated from total enthalpy"
+    return nearest if abs(nearest - gamma) < 0.012 else round(
+        gamma, 3
+    ), "estimated from total enthalpy"
 
 
 def _gamma_from_pressure(
@@ -137,9 +165,13 @@ def _gamma_from_pressure(
     return _estimated(slope / (slope - 1) if slope > 1 else math.nan)
 
 
-def _gas_constant(temperature: np.ndarray, kinetic: np.ndarray, gamma: float, mach: float | None) -> float:
+def _gas_constant(
+    temperature: np.ndarray, kinetic: np.ndarray, gamma: float, mach: float | None
+) -> float:
     if mach is not None:
-        return float(np.nan_to_num(2 * kinetic[_FAR] / (gamma * mach**2 * temperature[_FAR]), nan=1))
+        return float(
+            np.nan_to_num(2 * kinetic[_FAR] / (gamma * mach**2 * temperature[_FAR]), nan=1)
+        )
     heat_capacity = _enthalpy_slope(temperature, kinetic)
     if math.isnan(heat_capacity):
         raise InputError(

@@ -17,7 +17,11 @@ from passc_core.runs.frames import flow_arrays
 
 def _variables(states: np.ndarray, gas: Gas) -> dict[str, np.ndarray]:
     _, *momentum, energy = euler.conserved(states.T, gas)
-    return {**flow_arrays(states, gas), "momentum": in_3d(np.column_stack(momentum)), "energy": energy}
+    return {
+        **flow_arrays(states, gas),
+        "momentum": in_3d(np.column_stack(momentum)),
+        "energy": energy,
+    }
 
 
 def _subtract(first: dict[str, np.ndarray], second: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
@@ -26,14 +30,22 @@ def _subtract(first: dict[str, np.ndarray], second: dict[str, np.ndarray]) -> di
 
 def difference(first: Flow, second: Flow) -> dict[str, np.ndarray]:
     """At the first flow's nodes; NaN where the second does not reach."""
-    other = second.at(second.plane.flatten(first.plane.place(first.mesh.points))) * second.stream.scales
+    other = (
+        second.at(second.plane.flatten(first.plane.place(first.mesh.points))) * second.stream.scales
+    )
     if np.isnan(other[:, 0]).all():
         raise FeatureNotFound("The two datasets do not overlap; move or scale one with Transform.")
     other[:, 1:3] = first.plane.flatten(other[:, 1:3] @ second.plane.axes)
-    arrays = _subtract(_variables(first.states * first.stream.scales, first.stream.gas), _variables(other, second.stream.gas))
+    arrays = _subtract(
+        _variables(first.states * first.stream.scales, first.stream.gas),
+        _variables(other, second.stream.gas),
+    )
     if not all(flow.origins["temperature_array"] for flow in (first, second)):
         del arrays["temperature_difference"]  # with no gas constant it has no unit
-    return {name: values if values.ndim == 1 else values[:, :2] @ first.plane.axes for name, values in arrays.items()}
+    return {
+        name: values if values.ndim == 1 else values[:, :2] @ first.plane.axes
+        for name, values in arrays.items()
+    }
 
 
 def correction_of(flow: Flow, run: Run, field: str, time: float) -> dict[str, np.ndarray]:
@@ -52,5 +64,11 @@ def norms(mesh: Mesh, arrays: dict[str, np.ndarray]) -> dict[str, float]:
         known = np.isfinite(size) & (mesh.node_areas > 0)
         if known.any():
             size, weights = size[known], mesh.node_areas[known] / mesh.node_areas[known].sum()
-            row.update({f"{name}_l1": size @ weights, f"{name}_l2": np.sqrt(size**2 @ weights), f"{name}_max": size.max()})
+            row.update(
+                {
+                    f"{name}_l1": size @ weights,
+                    f"{name}_l2": np.sqrt(size**2 @ weights),
+                    f"{name}_max": size.max(),
+                }
+            )
     return row

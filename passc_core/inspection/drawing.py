@@ -32,7 +32,9 @@ def flow_surface(flow: Flow, arrays: Mapping[str, np.ndarray], shown: str = "") 
     return grid
 
 
-def polyline(flow: Flow, aligned: np.ndarray, arrays: Mapping[str, np.ndarray], lift: float = 0.0) -> vtkPolyData:
+def polyline(
+    flow: Flow, aligned: np.ndarray, arrays: Mapping[str, np.ndarray], lift: float = 0.0
+) -> vtkPolyData:
     line = vtkPolyData()
     line.SetPoints(make_points(_placed(flow, aligned, lift)))
     line.SetLines(make_cells(np.arange(len(aligned))[None]))
@@ -48,7 +50,9 @@ def _joined(parts: Sequence[vtkPolyData]) -> vtkPolyData:
     return append.GetOutput()
 
 
-def _label(flow: Flow, text: str, anchor: np.ndarray, towards: np.ndarray, height: float) -> vtkPolyData:
+def _label(
+    flow: Flow, text: str, anchor: np.ndarray, towards: np.ndarray, height: float
+) -> vtkPolyData:
     """Upright text, just clear of ``anchor`` in the direction ``towards`` (both aligned)."""
     source = vtkVectorText()
     source.SetText(text)
@@ -73,13 +77,31 @@ def dimension_line(measurement: Measurement, label_size: float) -> vtkPolyData |
     if shock is None:
         return None
     height, (nose, vertex) = _scale(measurement), (shock.body.nose, shock.vertex)
-    tick, barb = np.array([0, height]), min(height / 2, shock.standoff / 4) * np.array([[1, 0.4], [0, 0], [1, -0.4]])
-    strokes = [[nose, vertex], [nose - tick, nose + tick], [vertex - tick, vertex + tick], vertex + barb, nose - barb]
+    tick, barb = (
+        np.array([0, height]),
+        min(height / 2, shock.standoff / 4) * np.array([[1, 0.4], [0, 0], [1, -0.4]]),
+    )
+    strokes = [
+        [nose, vertex],
+        [nose - tick, nose + tick],
+        [vertex - tick, vertex + tick],
+        vertex + barb,
+        nose - barb,
+    ]
     parts = [polyline(flow, np.array(stroke), {}, height / 20) for stroke in strokes]
-    ratio, fit = shock.standoff / shock.body.radius, measurement.references()["billig_standoff_over_radius"]
-    text = f"stand-off {shock.standoff:.4g}" if math.isnan(ratio) else f"stand-off\n{ratio:.4f} R\nBillig {fit:.3f}"
+    ratio, fit = (
+        shock.standoff / shock.body.radius,
+        measurement.references()["billig_standoff_over_radius"],
+    )
+    text = (
+        f"stand-off {shock.standoff:.4g}"
+        if math.isnan(ratio)
+        else f"stand-off\n{ratio:.4f} R\nBillig {fit:.3f}"
+    )
     if label_size > 0:
-        parts.append(_label(flow, text, vertex - (height / 2, 0), np.array([-1.0, 0]), height * label_size))
+        parts.append(
+            _label(flow, text, vertex - (height / 2, 0), np.array([-1.0, 0]), height * label_size)
+        )
     return _joined(parts)
 
 
@@ -89,7 +111,14 @@ def stagnation_marker(measurement: Measurement, label_size: float) -> vtkPolyDat
         return None
     height, centre = _scale(measurement), flow.aligned[shock.stagnation_node]
     angles = np.linspace(0, 2 * np.pi, 33)
-    parts = [polyline(flow, centre + height / 3 * np.column_stack([np.cos(angles), np.sin(angles)]), {}, height / 20)]
+    parts = [
+        polyline(
+            flow,
+            centre + height / 3 * np.column_stack([np.cos(angles), np.sin(angles)]),
+            {},
+            height / 20,
+        )
+    ]
     theory = measurement.references()["rayleigh_pitot_ratio"]
     text = f"pitot ratio\n{flow.pressure[shock.stagnation_node]:.4g}\nRayleigh {theory:.4g}"
     if label_size > 0:
@@ -98,14 +127,20 @@ def stagnation_marker(measurement: Measurement, label_size: float) -> vtkPolyDat
 
 
 def front_curves(
-    measurement: Measurement, front: Front, arrays: Mapping[str, np.ndarray], with_billig: bool, with_sonic: bool
+    measurement: Measurement,
+    front: Front,
+    arrays: Mapping[str, np.ndarray],
+    with_billig: bool,
+    with_sonic: bool,
 ) -> vtkPolyData:
     """The front comes first. The other curves carry NaN in its point arrays."""
     flow, shock = measurement.flow, measurement.shock
     curves = {0: polyline(flow, front.points, {})}
     if with_billig and shock is not None and not math.isnan(shock.body.radius):
         body, lateral = shock.body, front.points[:, 1]
-        shape = billig.shape((lateral - body.nose[1]) / body.radius, flow.stream.mach, flow.settings.body)
+        shape = billig.shape(
+            (lateral - body.nose[1]) / body.radius, flow.stream.mach, flow.settings.body
+        )
         points = np.column_stack([body.nose[0] + body.radius * shape, lateral])
         curves[1] = polyline(flow, points[points[:, 0] <= flow.aligned[:, 0].max()], {})
     if with_sonic:
@@ -125,7 +160,9 @@ def front_curves(
         blank = np.full(curve.GetNumberOfPoints(), np.nan)
         curve.GetPointData().Initialize()
         add_arrays(curve.GetPointData(), dict.fromkeys(arrays, blank) if number else arrays)
-        add_arrays(curve.GetCellData(), {"curve": np.full(curve.GetNumberOfCells(), number, np.int32)})
+        add_arrays(
+            curve.GetCellData(), {"curve": np.full(curve.GetNumberOfCells(), number, np.int32)}
+        )
     return _joined(list(curves.values()))
 
 
@@ -134,6 +171,10 @@ def exact_layer(flow: Flow, body: Body) -> Any:
     errors = exact.pointwise_errors(flow, body, mesh.points, states)
     arrays = flow_arrays(states * flow.stream.scales, flow.stream.gas)
     arrays["velocity"] = arrays["velocity"][:, :2] @ flow.stream.axes @ flow.plane.axes
-    grid = make_grid(_placed(flow, body.centre + body.radius * mesh.points, body.radius / 500), mesh.triangles, {**arrays, **errors})
+    grid = make_grid(
+        _placed(flow, body.centre + body.radius * mesh.points, body.radius / 500),
+        mesh.triangles,
+        {**arrays, **errors},
+    )
     grid.GetPointData().SetActiveScalars("density")
     return grid

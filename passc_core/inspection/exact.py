@@ -42,7 +42,9 @@ def require_cylinder(flow: Flow, body: Body) -> None:
 
 
 def _polar(angles: np.ndarray, radii: np.ndarray) -> np.ndarray:
-    return np.stack([-radii * np.cos(angles[:, None]), radii * np.sin(angles[:, None])], -1).reshape(-1, 2)
+    return np.stack(
+        [-radii * np.cos(angles[:, None]), radii * np.sin(angles[:, None])], -1
+    ).reshape(-1, 2)
 
 
 def _variables(states: np.ndarray) -> np.ndarray:
@@ -53,7 +55,9 @@ def layer_mesh(layer: ShockLayer) -> tuple[Mesh, np.ndarray]:
     """The layer from wall to shock round a unit cylinder at the origin, and its scaled states."""
     angles, depths = np.linspace(-SPAN, SPAN, 121), np.linspace(0, 1 - 1e-9, 33)
     points = _polar(angles, 1 + np.outer(layer.shock_radius(angles) - 1, depths))
-    return Mesh(points, anticlockwise(points, grid_triangles(len(angles), len(depths)))), layer.states(points)
+    return Mesh(
+        points, anticlockwise(points, grid_triangles(len(angles), len(depths)))
+    ), layer.states(points)
 
 
 def sample(flow: Flow, body: Body, points: np.ndarray) -> np.ndarray:
@@ -63,7 +67,9 @@ def sample(flow: Flow, body: Body, points: np.ndarray) -> np.ndarray:
     return flow.at((body.centre + body.radius * points) @ flow.stream.axes)
 
 
-def pointwise_errors(flow: Flow, body: Body, points: np.ndarray, exact: np.ndarray) -> dict[str, np.ndarray]:
+def pointwise_errors(
+    flow: Flow, body: Body, points: np.ndarray, exact: np.ndarray
+) -> dict[str, np.ndarray]:
     errors = _variables(sample(flow, body, points * (1 + 1e-4))) / _variables(exact) - 1
     return {f"{name}_error": error for name, error in zip(_VARIABLES, errors)}
 

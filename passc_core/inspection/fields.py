@@ -31,7 +31,9 @@ class AnchorField:
     def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
         times = np.broadcast_to(times, len(points))
         weights = [np.interp(times, self._times, one) for one in np.eye(len(self._times))]
-        return np.einsum("sn,nsk->nk", weights, self._at(points).reshape(len(points), len(weights), 4))
+        return np.einsum(
+            "sn,nsk->nk", weights, self._at(points).reshape(len(points), len(weights), 4)
+        )
 
 
 class NetworkField:
@@ -72,7 +74,10 @@ class NetworkField:
         )
 
     def states(
-        self, points: np.ndarray, times: np.ndarray | float, report: Callable[[float], None] | None = None
+        self,
+        points: np.ndarray,
+        times: np.ndarray | float,
+        report: Callable[[float], None] | None = None,
     ) -> np.ndarray:
         states, times = np.full((len(points), 4), np.nan), np.broadcast_to(times, len(points))
         for start in range(0, len(points), _CHUNK):
@@ -103,7 +108,9 @@ def probe_run(run: Run, points: np.ndarray, field: str, time: float | None) -> n
         return network.states(points, time) * run.stream.scales
     times = [frame.time for frame in run.frames]
     if not times[0] <= time <= last * (1 + 1e-6):
-        raise InputError(f"t = {time:g} s is outside the run; choose a time from {times[0]:g} to {last:g} s.")
+        raise InputError(
+            f"t = {time:g} s is outside the run; choose a time from {times[0]:g} to {last:g} s."
+        )
     anchors = run.anchors()
     if anchors.times[0] <= time < anchors.times[-1]:
         return AnchorField(anchors).states(points, time) * run.stream.scales

@@ -81,14 +81,18 @@ def read_flow(data: Any, settings: Settings | None = None) -> Flow:
     settings = settings or Settings()
     surface = to_surface(data)
     roles = ("density", "velocity", "pressure", "temperature")
-    variables = find_variables(surface, {role: getattr(settings, f"{role}_array") for role in roles})
+    variables = find_variables(
+        surface, {role: getattr(settings, f"{role}_array") for role in roles}
+    )
     values, mesh = variables.values, surface.mesh
     if not {"density", "temperature"} & set(values):
         raise InputError(
             "The data needs two of density, pressure and temperature, but its arrays are "
             f"{', '.join(surface.arrays) or 'missing'}; name the right ones."
         )
-    finite = np.isfinite(np.column_stack([values[role] for role in roles if role in values])).all(axis=1)
+    finite = np.isfinite(np.column_stack([values[role] for role in roles if role in values])).all(
+        axis=1
+    )
     if not finite.all():
         mesh = Mesh(mesh.points, mesh.triangles[finite[mesh.triangles].all(axis=1)])
         if not len(mesh.triangles):
@@ -98,10 +102,20 @@ def read_flow(data: Any, settings: Settings | None = None) -> Flow:
     if settings.direction is not None:
         direction = surface.plane.flatten(np.array([settings.direction]))[0]
         if not np.linalg.norm(direction) > 0:
-            raise InputError("The given flow direction is not in the data's plane; give one that is.")
+            raise InputError(
+                "The given flow direction is not in the data's plane; give one that is."
+            )
     given = {name: getattr(settings, name) for name in ("gamma", "mach", "density", "pressure")}
     with np.errstate(divide="ignore", invalid="ignore"):
         far, direction = find_inflow(mesh, values, direction)
         states, stream, gamma_source = close(values, far, direction, given, surface.metadata)
     origins = {f"{role}_array": variables.names.get(role, "") for role in roles}
-    return Flow(mesh, states, stream, settings, surface.plane, surface.arrays, {**origins, "gamma_source": gamma_source})
+    return Flow(
+        mesh,
+        states,
+        stream,
+        settings,
+        surface.plane,
+        surface.arrays,
+        {**origins, "gamma_source": gamma_source},
+    )

@@ -41,7 +41,9 @@ class Front:
     @property
     def roughness(self) -> float:
         """The root mean square distance of the points from the smooth fit."""
-        return float(np.sqrt(np.mean(((self.points[:, 0] - self.smooth) * self.normals[:, 0]) ** 2)))
+        return float(
+            np.sqrt(np.mean(((self.points[:, 0] - self.smooth) * self.normals[:, 0]) ** 2))
+        )
 
 
 def find_front(flow: Flow) -> Front:
@@ -61,7 +63,9 @@ def find_front(flow: Flow) -> Front:
     found = np.flatnonzero(np.isfinite(jumps).all(axis=1))
     found = max(np.split(found, np.flatnonzero(np.diff(found) > 4) + 1), key=len)
     if len(found) < _LEAST_POINTS:
-        raise FeatureNotFound("There is no shock in the data; choose a later time, or check the detected free stream.")
+        raise FeatureNotFound(
+            "There is no shock in the data; choose a later time, or check the detected free stream."
+        )
     points = np.column_stack([jumps[found, 1], laterals[found]])
     extents = jumps[found, 2] - jumps[found, 0]
     smooth, slopes = _local_fit(points, extents)
@@ -82,7 +86,9 @@ def _laterals(flow: Flow, body: Body | None) -> np.ndarray:
 def _local_fit(points: np.ndarray, extents: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Position and slope of a weighted parabola at each point, over a few shock widths."""
     along, across = points.T
-    reach = np.maximum(1.5 * extents / np.hypot(1, np.gradient(along, across)), 4 * np.gradient(across))
+    reach = np.maximum(
+        1.5 * extents / np.hypot(1, np.gradient(along, across)), 4 * np.gradient(across)
+    )
     offsets = (across - across[:, None]) / reach[:, None]
     basis = np.stack([np.ones_like(offsets), offsets, offsets**2], axis=1)
     weighted = basis * np.exp(-(offsets**2) / 2)[:, None]

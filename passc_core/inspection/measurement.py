@@ -68,7 +68,9 @@ class Measurement:
         """Billig's and Rayleigh's values, which need no solving."""
         mach, gamma = self.flow.stream.mach, self.flow.stream.gas.gamma
         return {
-            "billig_standoff_over_radius": billig.standoff(mach, self.flow.settings.body) if mach > 1 else math.nan,
+            "billig_standoff_over_radius": billig.standoff(mach, self.flow.settings.body)
+            if mach > 1
+            else math.nan,
             "rayleigh_pitot_ratio": shocks.pitot_ratio(mach, gamma) if mach > 1 else math.nan,
         }
 
@@ -78,19 +80,42 @@ class Measurement:
         if shock is None:
             return {}
         mach, gamma = flow.stream.mach, flow.stream.gas.gamma
-        offset = np.array([min(shock.width, shock.standoff / 2), shock.body.side * 1e-3 * shock.standoff])
+        offset = np.array(
+            [min(shock.width, shock.standoff / 2), shock.body.side * 1e-3 * shock.standoff]
+        )
         behind = flow.at(((shock.vertex + offset) @ flow.stream.axes)[None])[0]
-        pitot, heating = shocks.pitot_ratio(mach, gamma), shocks.stagnation_temperature_ratio(mach, gamma)
+        pitot, heating = (
+            shocks.pitot_ratio(mach, gamma),
+            shocks.stagnation_temperature_ratio(mach, gamma),
+        )
         theory = {
-            "normal_shock": (shocks.density_ratio(mach, gamma), shocks.temperature_ratio(mach, gamma)),
+            "normal_shock": (
+                shocks.density_ratio(mach, gamma),
+                shocks.temperature_ratio(mach, gamma),
+            ),
             "stagnation": (pitot / heating, heating),
         }
-        measured = {"normal_shock": behind[::3], "stagnation": flow.states[shock.stagnation_node, ::3]}
+        measured = {
+            "normal_shock": behind[::3],
+            "stagnation": flow.states[shock.stagnation_node, ::3],
+        }
         row = {"pitot_error": float(flow.pressure[shock.stagnation_node] / pitot - 1)}
         for place in theory:
-            for suffix, (density, temperature) in (("", measured[place]), ("_theory", theory[place])):
-                ratios = {"density": density, "pressure": density * temperature, "temperature": temperature}
-                row.update({f"{place}_{name}_ratio{suffix}": float(value) for name, value in ratios.items()})
+            for suffix, (density, temperature) in (
+                ("", measured[place]),
+                ("_theory", theory[place]),
+            ):
+                ratios = {
+                    "density": density,
+                    "pressure": density * temperature,
+                    "temperature": temperature,
+                }
+                row.update(
+                    {
+                        f"{place}_{name}_ratio{suffix}": float(value)
+                        for name, value in ratios.items()
+                    }
+                )
         return row
 
 
@@ -100,5 +125,9 @@ def measure_flow(flow: Flow) -> Measurement:
     except FeatureNotFound as reason:
         return Measurement(flow, None, str(reason))
     if math.isnan(shock.body.radius):
-        return Measurement(flow, shock, "The nose is sharp or flat, so it has no radius; give one to get the ratios.")
+        return Measurement(
+            flow,
+            shock,
+            "The nose is sharp or flat, so it has no radius; give one to get the ratios.",
+        )
     return Measurement(flow, shock, OK)

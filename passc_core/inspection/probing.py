@@ -23,7 +23,10 @@ def own_grid(bounds: Sequence[float], resolution: Sequence[int]) -> vtkImageData
     if not (left < right and bottom < top and np.isfinite(bounds).all()):
         raise InputError("The grid's Bounds enclose no area; give x min, x max, y min and y max.")
     if min(resolution) < 2 or columns * rows > POINT_LIMIT:
-        raise InputError(f"The Resolution is {columns} by {rows}; give at least 2 each way and at most {POINT_LIMIT:,} points.")
+        raise InputError(
+            f"The Resolution is {columns} by {rows}; give at least 2 each way and at most "
+            f"{POINT_LIMIT:,} points."
+        )
     grid = vtkImageData()
     grid.SetDimensions(columns, rows, 1)
     grid.SetOrigin(left, bottom, 0)
@@ -38,24 +41,39 @@ def _points(data: Any, start: int, stop: int) -> np.ndarray:
     if data.IsA("vtkRectilinearGrid"):
         axes = (data.GetXCoordinates(), data.GetYCoordinates())
         return np.column_stack([vtk_to_numpy(axis)[index] for axis, index in zip(axes, indices)])
-    matrix = np.reshape(data.GetIndexToPhysicalMatrix().GetData(), (4, 4))
-    return (np.column_stack(indices) + data.GetExtent()[::2]) @ matrix[:2, :3].T + matrix[:2, 3]
+    element = data.GetIndexToPhysicalMatrix().GetElement
+    matrix = np.array([[element(row, column) for column in range(4)] for row in range(2)])
+    return (np.column_stack(indices) + data.GetExtent()[::2]) @ matrix[:, :3].T + matrix[:, 3]
 
 
-def fill(data: Any, network: NetworkField, time: float, extrapolate: bool, report: Callable[[float], None]) -> None:
+def fill(
+    data: Any,
+    network: NetworkField,
+    time: float,
+    extrapolate: bool,
+    report: Callable[[float], None],
+) -> None:
     """Give a dataset the network's flow arrays, in SI units. The points' z is ignored."""
     count, stream = data.GetNumberOfPoints(), network.stream
     shapes = flow_arrays(np.empty((0, 4)), stream.gas)
-    arrays = {name: np.full((count, *empty.shape[1:]), np.nan, np.float32) for name, empty in shapes.items()}
+    arrays = {
+        name: np.full((count, *empty.shape[1:]), np.nan, np.float32)
+        for name, empty in shapes.items()
+    }
     for start in range(0, count if extrapolate or network.covers(time) else 0, _BLOCK):
         stop = min(start + _BLOCK, count)
         states = network.states(_points(data, start, stop), time) * stream.scales
         for name, values in flow_arrays(states, stream.gas).items():
             arrays[name][start:stop] = values
         report(stop / count)
-    for name, values in {**arrays, "vtkValidPointMask": np.isfinite(arrays["density"]).view(np.int8)}.items():
+    for name, values in {
+        **arrays,
+        "vtkValidPointMask": np.isfinite(arrays["density"]).view(np.int8),
+    }.items():
         array = numpy_to_vtk(values)  # shares the memory, and keeps it alive
         array.SetName(name)
         data.GetPointData().AddArray(array)
     data.GetPointData().SetActiveScalars("density")
-    add_arrays(data.GetFieldData(), {**stream_arrays(stream), "time_in_window": int(network.covers(time))})
+    add_arrays(
+        data.GetFieldData(), {**stream_arrays(stream), "time_in_window": int(network.covers(time))}
+    )

@@ -53,7 +53,9 @@ class Profile:
             return math.nan
         distance = self.positions[onset:] - self.positions[onset - 1]
         cell = np.diff(self.positions[max(onset - 4, 0) : onset + 4]).max()
-        further = np.interp(self.positions[onset:] + np.maximum(distance, 2 * cell), self.positions, highest)
+        further = np.interp(
+            self.positions[onset:] + np.maximum(distance, 2 * cell), self.positions, highest
+        )
         stalled = int(np.argmax(further - highest[onset:] < 0.05 * (highest[onset:] - 1)))
         return math.nan if onset + stalled >= len(highest) - 2 else float(further[stalled])
 
@@ -69,7 +71,7 @@ def detected_variable(flow: Flow, detector: str) -> tuple[np.ndarray, float]:
 def cut(flow: Flow, values: np.ndarray, laterals: np.ndarray) -> list[list[Profile]]:
     """For each of the rising lateral offsets, the profiles of the stretches that it crosses."""
     along, across = flow.aligned.T
-    band = np.searchsorted(laterals, across, side="right")
+    band = np.digitize(across, laterals)
     # A line leaves each triangle by its one rising side, and enters the fluid by a falling edge.
     starts, ends = flow.mesh.triangles.ravel(), np.roll(flow.mesh.triangles, -1, axis=1).ravel()
     rising = band[starts] < band[ends]

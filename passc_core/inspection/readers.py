@@ -39,7 +39,8 @@ def read_dataset(path: Path) -> Any:
     name = next((name for suffixes, name in _READERS.items() if suffix in suffixes.split()), None)
     if name is None:
         raise InputError(
-            f"{path} is not a kind of file that PASSC reads; use a run folder, or .pvd {' '.join(_READERS)}."
+            f"{path} is not a kind of file that PASSC reads; use a run folder, or .pvd "
+            f"{' '.join(_READERS)}."
         )
     module, _, kind = name.partition(".")
     reader = getattr(importlib.import_module(f"vtkmodules.{module}"), kind)()
@@ -54,8 +55,12 @@ def read_dataset(path: Path) -> Any:
         else:
             reader.Update()
         data = reader.GetOutputDataObject(0)
-    if data is None or ("ERROR" in messages.GetOutput() and (suffix != ".foam" or not leaves(data))):
-        raise InputError(f"{path} is damaged, cut short or not a {suffix} file; copy or export it again.")
+    if data is None or (
+        "ERROR" in messages.GetOutput() and (suffix != ".foam" or not leaves(data))
+    ):
+        raise InputError(
+            f"{path} is damaged, cut short or not a {suffix} file; copy or export it again."
+        )
     return data
 
 
@@ -67,7 +72,9 @@ def _read_collection(path: Path) -> Any:
         ]
         last = max(time for time, _ in entries)
     except (ElementTree.ParseError, KeyError, ValueError) as error:
-        raise InputError(f"{path} is damaged or lists no files; copy or export it again.") from error
+        raise InputError(
+            f"{path} is damaged or lists no files; copy or export it again."
+        ) from error
     blocks = vtkMultiBlockDataSet()
     for time, file in entries:
         if time == last and file.suffix.lower() != ".pvd":

@@ -23,7 +23,11 @@ def _stream_fluxes(stream: FreeStream) -> np.ndarray:
 
 
 def cell_residuals(
-    mesh: Mesh, stream: FreeStream, along_sides: Callable[[float], np.ndarray], points: int, storage: np.ndarray | float = 0.0
+    mesh: Mesh,
+    stream: FreeStream,
+    along_sides: Callable[[float], np.ndarray],
+    points: int,
+    storage: np.ndarray | float = 0.0,
 ) -> dict[str, np.ndarray]:
     """Each triangle's net outflow, over the free stream's flux through a face of the cell's size.
 
@@ -54,7 +58,12 @@ def mesh_residuals(mesh: Mesh, states: np.ndarray, stream: FreeStream) -> dict[s
 
 
 def function_residuals(
-    mesh: Mesh, states: States, stream: FreeStream, window: tuple[float, float], time: float, points: int
+    mesh: Mesh,
+    states: States,
+    stream: FreeStream,
+    window: tuple[float, float],
+    time: float,
+    points: int,
 ) -> dict[str, np.ndarray]:
     """The balance of a field that can be evaluated anywhere. Its rate of change spans the window."""
     start, end = np.moveaxis(mesh.points[mesh.sides], 2, 0)
@@ -65,7 +74,8 @@ def function_residuals(
     storage: np.ndarray | float = 0.0
     if window[1] > window[0]:
         early, late = (
-            face_fluxes(states(start.mean(axis=1), moment).T, (1.0, 0.0, 0.0), stream.scaled_gas) for moment in window
+            face_fluxes(states(start.mean(axis=1), moment).T, (1.0, 0.0, 0.0), stream.scaled_gas)
+            for moment in window
         )
         storage = (late - early) / (stream.speed * (window[1] - window[0]))
     return cell_residuals(mesh, stream, along_sides, points, storage)
@@ -78,11 +88,15 @@ def held_out_boxes(anchors: Anchors, stream: FreeStream, count: int = 600) -> np
     where the flow matters.
     """
     mesh, random = anchors.mesh, np.random.default_rng([2**32, 0])  # no training seed is so large
-    centres = FluidSampler(mesh, np.ones(len(mesh.areas))).draw(count, random)
+    centres, _ = FluidSampler(mesh, np.ones(len(mesh.areas))).draw(count, random)
     sizes = np.sqrt(np.median(mesh.areas)) * random.uniform(1, 4, count)
     room = 0.99 * clearance(centres, mesh.points[mesh.boundary])
     first, last = anchors.times[[0, -1]] * stream.speed
-    times, spans, sizes = np.full(count, (first + last) / 2), np.full(count, (last - first) / 2), np.minimum(sizes, room)
+    times, spans, sizes = (
+        np.full(count, (first + last) / 2),
+        np.full(count, (last - first) / 2),
+        np.minimum(sizes, room),
+    )
     return np.column_stack([times, centres, spans, sizes, sizes])[sizes > np.median(sizes) / 4]
 
 
@@ -95,7 +109,9 @@ def box_residuals(states: States, boxes: np.ndarray, stream: FreeStream) -> dict
     points = rule.points(boxes)
     values = states(points[..., 1:].reshape(-1, 2), points[..., 0].ravel() / stream.speed)
     faces = np.moveaxis(rule.face_scales(boxes), -1, 0)
-    balance = (rule.weights @ face_fluxes(values.T.reshape(4, *points.shape[:2]), faces, stream.scaled_gas))[:, 0]
+    balance = (
+        rule.weights @ face_fluxes(values.T.reshape(4, *points.shape[:2]), faces, stream.scaled_gas)
+    )[:, 0]
     balance *= 2 * boxes[:, 4:5] / _stream_fluxes(stream)
     return {
         "conservation_residual": float(np.sqrt(np.mean(balance[:, :4] ** 2))),

@@ -55,14 +55,22 @@ def score(measurement: Measurement, band: Front | None = None) -> dict[str, Any]
     reference, front = references(measurement), _front_or_none(flow)
     if shock is not None:
         row.update(drag_coefficients(flow, shock.body))
-        row["pitot_error"] = row["stagnation_pressure_ratio"] / reference["rayleigh_pitot_ratio"] - 1
+        row["pitot_error"] = (
+            row["stagnation_pressure_ratio"] / reference["rayleigh_pitot_ratio"] - 1
+        )
         if measurement.has_exact_solution:
             row.update(exact.layer_errors(flow, shock.body))
-            row["standoff_error"] = row["standoff_over_radius"] / reference["exact_standoff_over_radius"] - 1
-            row["forebody_drag_error"] = row["forebody_drag_coefficient"] / reference["exact_forebody_drag_coefficient"] - 1
+            row["standoff_error"] = (
+                row["standoff_over_radius"] / reference["exact_standoff_over_radius"] - 1
+            )
+            row["forebody_drag_error"] = (
+                row["forebody_drag_coefficient"] / reference["exact_forebody_drag_coefficient"] - 1
+            )
     weights, band = flow.mesh.node_areas, band or front
     used = weights > 0
-    row["total_enthalpy_error"] = np.average(abs(enthalpy_error(flow.states[used], flow.stream)), weights=weights[used])
+    row["total_enthalpy_error"] = np.average(
+        abs(enthalpy_error(flow.states[used], flow.stream)), weights=weights[used]
+    )
     row["least_density_ratio"], row["least_temperature_ratio"] = flow.states[used, ::3].min(axis=0)
     if front is not None:
         row["front_roughness"] = front.roughness
@@ -70,7 +78,9 @@ def score(measurement: Measurement, band: Front | None = None) -> dict[str, Any]
         edge = band.smooth - 2 * band.widths / band.normals[:, 0]
         ahead = used & (flow.aligned[:, 0] < np.interp(flow.aligned[:, 1], band.points[:, 1], edge))
         if ahead.any():
-            row["freestream_noise"] = np.sqrt(np.average((flow.states[ahead, 0] - 1) ** 2, weights=weights[ahead]))
+            row["freestream_noise"] = np.sqrt(
+                np.average((flow.states[ahead, 0] - 1) ** 2, weights=weights[ahead])
+            )
     return row
 
 
@@ -87,14 +97,18 @@ def score_run(run: Run, settings: Settings) -> dict[str, Any]:
     card["fem"].update(box_residuals(AnchorField(anchors).states, boxes, run.stream))
     notes = list(run.solve.notes)
     if run.solve.status in ("running", "interrupted"):
-        notes.append(f"The solve has not finished; these values are at t = {run.frame_at().time:g} s.")
+        notes.append(
+            f"The solve has not finished; these values are at t = {run.frame_at().time:g} s."
+        )
     try:
         correction = run.correction()
     except InputError as reason:
         notes += [str(reason)] if run.trained else []
     else:
         card["passc"] = score(measure_flow(read_flow(stored_grid(run, "passc"), settings)), band)
-        card["passc"].update(box_residuals(NetworkField(run).states, boxes, run.stream), preset=correction.preset)
+        card["passc"].update(
+            box_residuals(NetworkField(run).states, boxes, run.stream), preset=correction.preset
+        )
         notes += correction.notes + _verdict(card["fem"], card["passc"])
     for name in ("fem", "passc"):
         if name in card:
@@ -104,11 +118,19 @@ def score_run(run: Run, settings: Settings) -> dict[str, Any]:
 
 def _verdict(fem: dict[str, Any], passc: dict[str, Any]) -> list[str]:
     passc["worse_than_fem"] = worse = [
-        key for key in SMALLER_IS_BETTER if abs(passc.get(key, math.nan)) > 1.02 * abs(fem.get(key, math.nan)) + 1e-9
+        key
+        for key in SMALLER_IS_BETTER
+        if abs(passc.get(key, math.nan)) > 1.02 * abs(fem.get(key, math.nan)) + 1e-9
     ]
-    notes = [f"The correction made these worse: {'; '.join(SMALLER_IS_BETTER[key] for key in worse)}."] if worse else []
+    notes = (
+        [f"The correction made these worse: {'; '.join(SMALLER_IS_BETTER[key] for key in worse)}."]
+        if worse
+        else []
+    )
     if min(passc["least_density_ratio"], passc["least_temperature_ratio"]) <= 0:
-        notes.append("The corrected density or temperature is not positive everywhere; train for longer.")
+        notes.append(
+            "The corrected density or temperature is not positive everywhere; train for longer."
+        )
     return notes
 
 

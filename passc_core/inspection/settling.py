@@ -16,7 +16,9 @@ def shock_drift(anchors: Anchors, stream: FreeStream) -> float | None:
     if len(anchors.times) < 2:
         return None
     try:
-        early, late = (find_bow_shock(Flow(anchors.mesh, anchors.states[i], stream)) for i in (0, -1))
+        early, late = (
+            find_bow_shock(Flow(anchors.mesh, anchors.states[i], stream)) for i in (0, -1)
+        )
     except FeatureNotFound:
         return None
     radius = late.standoff if math.isnan(late.body.radius) else late.body.radius

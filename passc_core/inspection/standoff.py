@@ -31,8 +31,8 @@ class BowShock:
 def require_supersonic(flow: Flow) -> None:
     if not flow.stream.mach > 1:
         raise FeatureNotFound(
-            f"There is no detached shock, as the free stream is subsonic (Mach {flow.stream.mach:.3g}); "
-            "if it is not, give the Mach number."
+            "There is no detached shock, as the free stream is subsonic (Mach "
+            f"{flow.stream.mach:.3g}); if it is not, give the Mach number."
         )
 
 
@@ -48,7 +48,9 @@ def find_bow_shock(flow: Flow) -> BowShock:
     start = middle = end = math.nan
     if ahead:
         start, middle, end = ahead[-1].jump(top, steepest=detector == "gradient")
-    stopped = flow.pressure[stagnation] > 0.8 * shocks.pressure_ratio(flow.stream.mach, flow.stream.gas.gamma)
+    stopped = flow.pressure[stagnation] > 0.8 * shocks.pressure_ratio(
+        flow.stream.mach, flow.stream.gas.gamma
+    )
     if not (stopped and start < middle < body.nose[0]):
         raise FeatureNotFound(
             "There is no detached shock between the inflow and the nose; choose a later time, or "

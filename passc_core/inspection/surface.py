@@ -137,7 +137,8 @@ def _middle_slices(blocks: list[Any]) -> tuple[list[Any], float]:
             options.append(normal / np.linalg.norm(normal))
     if not options:
         raise InputError(
-            "The data is 3D and more than one cell thick; apply a Slice through the stagnation line first."
+            "The data is 3D and more than one cell thick; apply a Slice through the stagnation "
+            "line first."
         )
     normal = min(options, key=lambda option: np.ptp(points @ option))
     height = points @ normal
@@ -158,7 +159,11 @@ def _triangulated(data: Any, lift: float) -> Surface:
         nodal, data = data.GetPointData(), _run(vtkCellDataToPointData(), data)
         for name in named_arrays(nodal):  # where a solver gives both, its nodal values are better
             data.GetPointData().AddArray(nodal.GetArray(name))
-    if data.IsA("vtkUnstructuredGrid") and data.IsHomogeneous() and data.GetCellType(0) == VTK_TRIANGLE:
+    if (
+        data.IsA("vtkUnstructuredGrid")
+        and data.IsHomogeneous()
+        and data.GetCellType(0) == VTK_TRIANGLE
+    ):
         cells = data.GetCells()
     else:
         data = _run(vtkTriangleFilter(), _polygons(data))
@@ -174,14 +179,18 @@ def _triangulated(data: Any, lift: float) -> Surface:
     if not areas.any():
         raise InputError("The data's cells have no area; use the 2D flow field itself.")
     arrays = {name: np.array(values) for name, values in named_arrays(data.GetPointData()).items()}
-    return Surface(Mesh(flat, triangles if areas.all() else triangles[areas != 0]), plane, arrays, {})
+    return Surface(
+        Mesh(flat, triangles if areas.all() else triangles[areas != 0]), plane, arrays, {}
+    )
 
 
 def _plane_of(points: np.ndarray, lift: float) -> Plane:
     centre = points.mean(axis=0)
     spreads, directions = np.linalg.eigh((points - centre).T @ (points - centre))
     if spreads[0] > 1e-6 * spreads[2]:
-        raise InputError("The data is not flat; use a plane slice of the flow, not a surface in it.")
+        raise InputError(
+            "The data is not flat; use a plane slice of the flow, not a surface in it."
+        )
     normal = directions[:, 0] * np.sign(directions[abs(directions[:, 0]).argmax(), 0])
     first = np.eye(3)[1 if abs(normal[0]) > 0.9 else 0]
     first = first - (first @ normal) * normal

@@ -16,7 +16,14 @@ _SCALARS = {
     "density": ("density", "rho", "dens"),
     "pressure": ("absolutepressure", "pressure", "p", "staticpressure", "pres"),
     "temperature": ("temperature", "t", "statictemperature", "temp"),
-    "energy": ("energy", "energystagnationdensity", "rhoe", "rhoetotal", "densityenergy", "totalenergydensity"),
+    "energy": (
+        "energy",
+        "energystagnationdensity",
+        "rhoe",
+        "rhoetotal",
+        "densityenergy",
+        "totalenergydensity",
+    ),
     "mach": ("mach", "machnumber", "ma", "mlocal"),
 }
 _VECTORS = {
@@ -48,10 +55,21 @@ def find_variables(surface: Surface, chosen: Mapping[str, str]) -> Variables:
     for role, keys in _SCALARS.items():
         found[role] = [scalars[key] for key in keys if key in scalars][:1]
     for role, keys in _VECTORS.items():
-        whole = [[plain[key]] for key in keys if key in plain and arrays[plain[key]].shape[1:] in ((2,), (3,))]
-        split = [[scalars[key] for key in keys.split() if key in scalars] for keys in _COMPONENTS[role]]
+        whole = [
+            [plain[key]]
+            for key in keys
+            if key in plain and arrays[plain[key]].shape[1:] in ((2,), (3,))
+        ]
+        split = [
+            [scalars[key] for key in keys.split() if key in scalars] for keys in _COMPONENTS[role]
+        ]
         found[role] = next((names for names in whole + [s for s in split if len(s) > 1]), [])
-    if "xvelocity" in plain and "absolutepressure" not in plain and found["density"] and found["temperature"]:
+    if (
+        "xvelocity" in plain
+        and "absolutepressure" not in plain
+        and found["density"]
+        and found["temperature"]
+    ):
         found["pressure"] = []  # Fluent's is gauge pressure
     for role, text in chosen.items():
         if text:
@@ -69,10 +87,15 @@ def find_variables(surface: Surface, chosen: Mapping[str, str]) -> Variables:
 def _values(surface: Surface, role: str, names: list[str]) -> np.ndarray:
     for name in names:
         if name not in surface.arrays:
-            raise InputError(f"The data has no array {name!r} for {role}; {suggestion(name, surface.arrays)}")
+            raise InputError(
+                f"The data has no array {name!r} for {role}; {suggestion(name, surface.arrays)}"
+            )
     values = np.column_stack([surface.arrays[name] for name in names]).astype(float)
     if role in _VECTORS and values.shape[1] in (2, 3):
         return surface.plane.flatten(values)
     if role in _VECTORS or values.shape[1] > 1:
-        raise InputError(f"{','.join(names)} has {values.shape[1]} components, so it is not {role}; choose another array.")
+        raise InputError(
+            f"{','.join(names)} has {values.shape[1]} components, so it is not {role}; choose "
+            "another array."
+        )
     return values[:, 0]

@@ -37,10 +37,21 @@ def solve_on_ranks(case: Case, folder: Path, resume: bool, overwrite: bool, rank
         raise InputError("PASSC is running under mpiexec already; leave out --ranks.")
     launcher = mpiexec()
     if launcher is None:
-        raise InputError("There is no mpiexec beside Python or on PATH; install MPI, or use one rank.")
-    job = {"case": case.model_dump(), "folder": str(folder), "resume": resume, "overwrite": overwrite}
+        raise InputError(
+            "There is no mpiexec beside Python or on PATH; install MPI, or use one rank."
+        )
+    job = {
+        "case": case.model_dump(),
+        "folder": str(folder),
+        "resume": resume,
+        "overwrite": overwrite,
+    }
     command = [sys.executable, "-m", "passc_core.solver", json.dumps({**job, "ranks": ranks})]
-    environment = {"OMP_NUM_THREADS": "1", "TTY_COMPATIBLE": str(int(sys.stderr.isatty())), **os.environ}
+    environment = {
+        "OMP_NUM_THREADS": "1",
+        "TTY_COMPATIBLE": str(int(sys.stderr.isatty())),
+        **os.environ,
+    }
     with (
         deferred_interrupts() as stop,
         subprocess.Popen(

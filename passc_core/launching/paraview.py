@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -22,18 +22,25 @@ def find(program: str) -> str:
     path = shutil.which(program, path=folder)
     if path is None:
         raise InputError(
-            f"ParaView's {program} is not {f'in {folder}' if folder else 'on PATH'}; install it (on Debian: apt-get install "
-            "paraview python3-paraview), or set PASSC_PARAVIEW to the folder that holds it."
+            f"ParaView's {program} is not {f'in {folder}' if folder else 'on PATH'}; install it "
+            "(on Debian: apt-get install paraview python3-paraview), or set PASSC_PARAVIEW to the "
+            "folder that holds it."
         )
     return path
 
 
 def plain_environment() -> dict[str, str]:
     """Ours, less this Python's own packages: its NumPy and VTK would clash with ParaView's."""
-    environment = {name: value for name, value in os.environ.items() if name not in ("PYTHONHOME", "VIRTUAL_ENV")}
+    environment = {
+        name: value
+        for name, value in os.environ.items()
+        if name not in ("PYTHONHOME", "VIRTUAL_ENV")
+    }
     for name in {"PATH", "PYTHONPATH"} & set(environment) if sys.prefix != sys.base_prefix else ():
         entries = environment[name].split(os.pathsep)
-        environment[name] = os.pathsep.join(entry for entry in entries if not Path(entry).is_relative_to(sys.prefix))
+        environment[name] = os.pathsep.join(
+            entry for entry in entries if not Path(entry).is_relative_to(sys.prefix)
+        )
     return environment
 
 
@@ -46,7 +53,9 @@ def plugin_environment(job: dict[str, Any] | None = None) -> dict[str, str]:
 
 
 def has_display() -> bool:
-    return sys.platform != "linux" or bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+    return sys.platform != "linux" or bool(
+        os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
+    )
 
 
 @contextmanager
@@ -55,12 +64,26 @@ def virtual_display() -> Iterator[dict[str, str]]:
     if shutil.which("Xvfb") is None:
         yield {}
         return
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1920x1200x24", "-nolisten", "tcp", "-noreset"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+    command = [
+        "Xvfb",
+        "-displayfd",
+        "1",
+        "-screen",
+        "0",
+        "1920x1200x24",
+        "-nolisten",
+        "tcp",
+        "-noreset",
+    ]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as server:
         try:
             number = server.stdout.readline().strip() if server.stdout else ""
             if not number:
-                raise ComputationError("Xvfb did not start; check that /tmp is writable, or set DISPLAY.")
+                raise ComputationError(
+                    "Xvfb did not start; check that /tmp is writable, or set DISPLAY."
+                )
             yield {"DISPLAY": f":{number}"}
         finally:
             server.terminate()
@@ -68,26 +91,43 @@ def virtual_display() -> Iterator[dict[str, str]]:
 
 def run_pvpython(arguments: Sequence[str]) -> int:
     program = find("pvpython")
-    with nullcontext({}) if has_display() else virtual_display() as display:
-        return subprocess.run([program, *arguments], env=plugin_environment() | display, check=False).returncode
+    with ExitStack() as stack:
+        display = {} if has_display() else stack.enter_context(virtual_display())
+        return subprocess.run(
+            [program, *arguments], env=plugin_environment() | display, check=False
+        ).returncode
 
 
 def run_job(job: dict[str, Any]) -> Iterator[str]:
     """Run one of our own jobs in pvpython, and yield the lines that it prints."""
     command = [find("pvpython"), "--dr", str(JOB_SCRIPT)]
-    with virtual_display() as display, subprocess.Popen(
-        command, env=plugin_environment(job) | display, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, errors="replace"
-    ) as process:
+    with (
+        virtual_display() as display,
+        subprocess.Popen(
+            command,
+            env=plugin_environment(job) | display,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+        ) as process,
+    ):
         last = ""
         for line in process.stdout or ():
             last = line.strip() or last
             yield line
     if process.returncode:
-        raise ComputationError(f"ParaView failed to draw ({last[:200]}); run passc doctor to see what it lacks.")
+        raise ComputationError(
+            f"ParaView failed to draw ({last[:200]}); run passc doctor to see what it lacks."
+        )
 
 
 def open_gui(job: dict[str, Any]) -> int:
     program = find("paraview")
     if not has_display():
-        raise InputError("There is no display for ParaView's window; use a desktop session, or passc render.")
-    return subprocess.run([program, f"--script={JOB_SCRIPT}"], env=plugin_environment(job), check=False).returncode
+        raise InputError(
+            "There is no display for ParaView's window; use a desktop session, or passc render."
+        )
+    return subprocess.run(
+        [program, f"--script={JOB_SCRIPT}"], env=plugin_environment(job), check=False
+    ).returncode

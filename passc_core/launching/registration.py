@@ -18,7 +18,7 @@ from passc_core.errors import ComputationError
 from passc_core.files import atomic, write_text
 from passc_core.launching import paraview
 
-_OUR_ENTRY = re.compile(r'(?:\s|\\n)*<Plugin name=\\"PASSC\\"[^>]*/>')
+_OUR_ENTRY = re.compile(r'<Plugin name=\\"PASSC\\"[^>]*/>')
 _START_UP_FILE = "passc-paraview.pth"
 _START_UP_LINE = (
     "import os; os.path.basename(os.path.realpath('/proc/self/exe')).startswith(('paraview', 'pv'))"
@@ -39,11 +39,15 @@ print("PASSC", json.dumps({
 def describe() -> dict[str, Any]:
     """ParaView's version, its Python's user folder, and whether its plugin loader is broken."""
     command = [paraview.find("pvpython"), "-c", _QUESTION]
-    answer = subprocess.run(command, env=paraview.plain_environment(), capture_output=True, text=True, check=False)
+    answer = subprocess.run(
+        command, env=paraview.plain_environment(), capture_output=True, text=True, check=False
+    )
     for line in answer.stdout.splitlines():
         if line.startswith("PASSC "):
             return dict(json.loads(line[6:]))
-    raise ComputationError("pvpython cannot import its own modules; on Debian, install python3-paraview.")
+    raise ComputationError(
+        "pvpython cannot import its own modules; on Debian, install python3-paraview."
+    )
 
 
 def _settings_folder() -> Path:
@@ -72,7 +76,11 @@ def install() -> list[Path]:
     """Returns the files that were written."""
     about, key = describe(), _key()
     path = _settings_folder() / f"ParaView{about['version']}.ini"
-    name = escape(str(PLUGINS / "PASSC.py"), {'"': "&quot;", "\\": "&#92;"}).encode("ascii", "xmlcharrefreplace").decode()
+    name = (
+        escape(str(PLUGINS / "PASSC.py"), {'"': "&quot;", "\\": "&#92;"})
+        .encode("ascii", "xmlcharrefreplace")
+        .decode()
+    )
     entry = f'<Plugin name=\\"PASSC\\" filename=\\"{name}\\" auto_load=\\"1\\"/>'
     text = _OUR_ENTRY.sub("", _read(path))
     line = re.search(rf"^{re.escape(key)}=.*", text, re.MULTILINE)
@@ -82,7 +90,9 @@ def install() -> list[Path]:
         text = text.replace(f"{line[0]}\n", "") if line else text
         if "[PluginsList]\n" not in text:
             text += "\n[PluginsList]\n"
-        text = text.replace("[PluginsList]\n", f'[PluginsList]\n{key}="<Plugins>{entry}</Plugins>"\n')
+        text = text.replace(
+            "[PluginsList]\n", f'[PluginsList]\n{key}="<Plugins>{entry}</Plugins>"\n'
+        )
     _write(path, text)
     if not about["broken"]:
         return [path]

@@ -23,8 +23,13 @@ def conventional_kinds(mesh: Mesh, direction: np.ndarray, steady: bool) -> dict[
     for name, edges in mesh.tags.items():
         crossing = mesh.unit_normals(edges) @ direction
         if name in _SIDES:
-            kinds[name] = "outflow" if abs(crossing).max() < _PARALLEL and not steady else "farfield"
-        elif name in ("inlet", "outlet") and (crossing * (1 if name == "inlet" else -1)).max() > _PARALLEL:
+            kinds[name] = (
+                "outflow" if abs(crossing).max() < _PARALLEL and not steady else "farfield"
+            )
+        elif (
+            name in ("inlet", "outlet")
+            and (crossing * (1 if name == "inlet" else -1)).max() > _PARALLEL
+        ):
             kinds[name] = "farfield"
         else:
             kinds[name] = _KINDS[name]
@@ -42,7 +47,9 @@ def checked_kinds(mesh: Mesh, kinds: Mapping[str, str], origin: str) -> dict[str
             f"set boundaries.{missing[0]} to inflow, outflow, farfield, wall or symmetry."
         )
     if not {"inflow", "farfield"} & set(kinds.values()):
-        raise InputError(f"No gas enters {origin}; set one of its tags ({names}) to inflow or farfield.")
+        raise InputError(
+            f"No gas enters {origin}; set one of its tags ({names}) to inflow or farfield."
+        )
     return {name: kinds[name] for name in mesh.tags}
 
 
@@ -55,10 +62,14 @@ def tag_by_geometry(mesh: Mesh, direction: np.ndarray) -> Mesh:
     """
     found: dict[str, list[np.ndarray]] = {}
     for loop in mesh.loops():
-        names = np.full(len(loop), "wall") if mesh.is_hole(loop) else _outline(mesh, loop, direction)
+        names = (
+            np.full(len(loop), "wall") if mesh.is_hole(loop) else _outline(mesh, loop, direction)
+        )
         for name in np.unique(names):
             found.setdefault(str(name), []).append(loop[names == name])
-    return Mesh(mesh.points, mesh.triangles, {name: np.vstack(found[name]) for name in sorted(found)})
+    return Mesh(
+        mesh.points, mesh.triangles, {name: np.vstack(found[name]) for name in sorted(found)}
+    )
 
 
 def _outline(mesh: Mesh, loop: np.ndarray, direction: np.ndarray) -> np.ndarray:

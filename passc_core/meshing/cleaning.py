@@ -30,7 +30,10 @@ def clean(raw: RawMesh, origin: str, scale: float = 1.0) -> Mesh:
     if raw.has_volumes:
         raise refuse("is a 3D mesh", "PASSC solves in 2D, so export a mesh of triangles or quads")
     if not sum(map(len, raw.cells)):
-        raise refuse("has no triangles or quads", "save the surface mesh too (in Gmsh, add a Physical Surface)")
+        raise refuse(
+            "has no triangles or quads",
+            "save the surface mesh too (in Gmsh, add a Physical Surface)",
+        )
     if len(raw.points) > NODE_LIMIT:
         raise refuse(f"has over {NODE_LIMIT:,} nodes", "use a coarser mesh")
     for block in [*raw.cells, *raw.tags.values()]:
@@ -53,11 +56,15 @@ def clean(raw: RawMesh, origin: str, scale: float = 1.0) -> Mesh:
 
     flat = mesh.areas <= 1e-10 * mesh.diameters**2
     if flat.any():
-        raise refuse(f"has a cell of zero area {near(mesh.triangles[flat.argmax()])}", "remesh there")
+        raise refuse(
+            f"has a cell of zero area {near(mesh.triangles[flat.argmax()])}", "remesh there"
+        )
     sides = mesh.sides.reshape(-1, 2)
     codes, first, counts = np.unique(sides @ (len(used), 1), return_index=True, return_counts=True)
     if len(codes) < len(sides):
-        raise refuse(f"has cells that overlap {near(sides[first[counts.argmax()]])}", "remesh there")
+        raise refuse(
+            f"has cells that overlap {near(sides[first[counts.argmax()]])}", "remesh there"
+        )
 
     renumbered = np.full(len(raw.points), -1)
     renumbered[used] = np.arange(len(used))

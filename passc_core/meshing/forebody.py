@@ -10,9 +10,10 @@ from passc_core.geometry.mesh import Mesh, anticlockwise, grid_triangles
 from passc_core.physics import shocks
 from passc_core.physics.gas import FreeStream
 
-_RAYS, _LAYER_CELLS, _CELLS_AHEAD = 56, 28, 6  # rays on each side, at fineness 1
-# Relative to even spacing. Cells on the shock must stay near square, or it grows a sawtooth.
-_NOSE_SPACING, _SHOCK_SPACING, _WALL_SPACING = 0.4, 0.35, 1.2
+_RAYS, _LAYER_CELLS, _CELLS_AHEAD = 60, 30, 6  # rays on each side, at fineness 1
+# Relative to even spacing in angle and log radius.
+# Cells on the shock must stay near square, or it grows a sawtooth.
+_NOSE_SPACING, _SHOCK_SPACING, _WALL_SPACING = 0.4, 0.28, 1.2
 
 
 def search_mesh(stream: FreeStream, fineness: float) -> Mesh:
@@ -35,8 +36,7 @@ def fitted_mesh(stream: FreeStream, shock: Chebyshev, fineness: float, margin: f
     while ahead[-1] < 1 + margin or len(ahead) <= _CELLS_AHEAD:
         ahead.append(ahead[-1] + step)
         step *= 1.15
-    thickness = np.exp(shock(angles**2)) - 1
-    return _mesh(stream, angles, 1 + np.outer(thickness, [*layer, *ahead[1:]]))
+    return _mesh(stream, angles, np.exp(np.outer(shock(angles**2), [*layer, *ahead[1:]])))
 
 
 def find_shock(mesh: Mesh, density: np.ndarray, stream: FreeStream) -> Chebyshev:
@@ -58,7 +58,9 @@ def find_shock(mesh: Mesh, density: np.ndarray, stream: FreeStream) -> Chebyshev
                 "No bow shock formed inside the forebody mesh; at this Mach number use a larger "
                 'domain, such as mesh.shape = "cylinder" or a mesh of your own.'
             )
-        found.append(np.interp(level, profile[first - 1 : first + 1], radius[first - 1 : first + 1]))
+        found.append(
+            np.interp(level, profile[first - 1 : first + 1], radius[first - 1 : first + 1])
+        )
     return Chebyshev.fit(angles**2, np.log(found), 3)
 
 

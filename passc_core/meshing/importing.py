@@ -27,7 +27,9 @@ SIZE_LIMIT = 4 * 2**30
 def import_mesh(path: Path, scale: float = 1.0) -> Mesh:
     reader = _READERS.get(path.suffix.lower())
     if reader is None:
-        raise InputError(f"{path} is not a mesh format that PASSC reads; use {', '.join(_READERS)}.")
+        raise InputError(
+            f"{path} is not a mesh format that PASSC reads; use {', '.join(_READERS)}."
+        )
     check_readable(path, SIZE_LIMIT)
     try:
         with warnings.catch_warnings(action="ignore"), contextlib.redirect_stderr(io.StringIO()):

@@ -49,7 +49,9 @@ def first_mesh(case: Case, stage: Stage) -> Mesh:
     return generate(case.mesh.model_copy(update={"refinement": stage.fineness}))
 
 
-def assign_boundaries(case: Case, mesh: Mesh, origin: str | None) -> tuple[Mesh, dict[str, str], bool]:
+def assign_boundaries(
+    case: Case, mesh: Mesh, origin: str | None
+) -> tuple[Mesh, dict[str, str], bool]:
     """The tagged mesh, each tag's condition, and whether the geometry had to decide.
 
     ``origin`` names a user's mesh, and is None for a generated one.
@@ -59,7 +61,11 @@ def assign_boundaries(case: Case, mesh: Mesh, origin: str | None) -> tuple[Mesh,
     guessed = origin is not None and (not mesh.tags or (unnamed and not case.boundaries))
     if guessed:
         mesh = boundaries.tag_by_geometry(mesh, direction)
-    kinds = boundaries.conventional_kinds(mesh, direction, case.time.steady) if guessed or origin is None else {}
+    kinds = (
+        boundaries.conventional_kinds(mesh, direction, case.time.steady)
+        if guessed or origin is None
+        else {}
+    )
     kinds = boundaries.checked_kinds(mesh, kinds | case.boundaries, origin or "the generated mesh")
     return mesh, kinds, guessed
 
@@ -69,7 +75,9 @@ def next_mesh(case: Case, stage: Stage, mesh: Mesh, state: np.ndarray) -> Mesh:
         return first_mesh(case, stage)
     if case.mesh.file is None and case.mesh.shape == "forebody":
         shock = forebody.find_shock(mesh, state[:, 0], case.stream)
-        return forebody.fitted_mesh(case.stream, shock, stage.fineness, max(0.2 / stage.fineness, 0.1))
+        return forebody.fitted_mesh(
+            case.stream, shock, stage.fineness, max(0.2 / stage.fineness, 0.1)
+        )
     return refine_at_shocks(mesh, state[:, 0])
 
 

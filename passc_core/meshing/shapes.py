@@ -40,8 +40,12 @@ def _surface(loops: list[list[int]], tags: dict[str, list[int]]) -> None:
 def _ramp(settings: MeshSettings) -> RawMesh:
     slope = math.tan(math.radians(settings.wedge_angle))
     end = min(LENGTH, CENTRE[0] + 0.4 * HEIGHT / slope)
-    lines = _polygon([(0, 0), (CENTRE[0], 0), (end, (end - CENTRE[0]) * slope), (end, HEIGHT), (0, HEIGHT)])
-    _surface([lines], {"wall": lines[:2], "outlet": [lines[2]], "top": [lines[3]], "inlet": [lines[4]]})
+    lines = _polygon(
+        [(0, 0), (CENTRE[0], 0), (end, (end - CENTRE[0]) * slope), (end, HEIGHT), (0, HEIGHT)]
+    )
+    _surface(
+        [lines], {"wall": lines[:2], "outlet": [lines[2]], "top": [lines[3]], "inlet": [lines[4]]}
+    )
     gmsh.model.mesh.generate(2)
     return current_mesh()
 
@@ -63,7 +67,9 @@ def _rings(settings: MeshSettings) -> np.ndarray:
     fineness, outline = settings.refinement, _outline(settings)
     arc = np.append(0, np.cumsum(np.linalg.norm(np.diff(outline, axis=0), axis=1)))
     count = 4 * max(round(arc[-1] * fineness / _WALL_SPACING / 4), 3)
-    wall = np.column_stack([np.interp(arc[-1] * np.arange(count) / count, arc, c) for c in outline.T])
+    wall = np.column_stack(
+        [np.interp(arc[-1] * np.arange(count) / count, arc, c) for c in outline.T]
+    )
     normals = (np.roll(wall, -1, axis=0) - np.roll(wall, 1, axis=0))[:, ::-1] * (1, -1)
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     heights = np.arange(max(2, round(_LAYERS * fineness)) + 1) * _LAYER_THICKNESS / fineness
@@ -78,7 +84,9 @@ def _around_body(settings: MeshSettings) -> RawMesh:
     rings = _rings(settings)
     rim = _polygon(rings[-1])
     box = _polygon([(0, 0), (LENGTH, 0), (LENGTH, HEIGHT), (0, HEIGHT)])
-    _surface([box, rim], {name: [line] for name, line in zip(("bottom", "outlet", "top", "inlet"), box)})
+    _surface(
+        [box, rim], {name: [line] for name, line in zip(("bottom", "outlet", "top", "inlet"), box)}
+    )
     for line in rim:
         gmsh.model.mesh.setTransfiniteCurve(line, 2)
     fields = gmsh.model.mesh.field
@@ -92,7 +100,9 @@ def _around_body(settings: MeshSettings) -> RawMesh:
 
     # The rim's points were made first, so they are Gmsh's first nodes.
     inner = rings[:-1].reshape(-1, 2)
-    nodes = np.append(len(outer.points) + np.arange(len(inner)), np.arange(len(rim))).reshape(len(rings), -1)
+    nodes = np.append(len(outer.points) + np.arange(len(inner)), np.arange(len(rim))).reshape(
+        len(rings), -1
+    )
     following = np.roll(nodes, -1, axis=1)
     quads = np.stack([nodes[:-1], nodes[1:], following[1:], following[:-1]], axis=-1)
     quads[::2] = np.roll(quads[::2], 1, axis=-1)

@@ -56,7 +56,9 @@ def box_rule(edge_points: int, area_points: int, tiles: int = 1) -> BoxRule:
         nodes, weights = leggauss(area_points)
         x, y = (grid.ravel() / tiles for grid in np.meshgrid(nodes, nodes))
         for late, i, j in np.ndindex(2, tiles, tiles):
-            points = np.column_stack([np.full_like(x, 2 * late - 1), centres[i] + x, centres[j] + y])
+            points = np.column_stack(
+                [np.full_like(x, 2 * late - 1), centres[i] + x, centres[j] + y]
+            )
             faces[0, late, i, j] = points, np.outer(weights, weights).ravel() / 4
 
     def row(i: int, j: int) -> np.ndarray:

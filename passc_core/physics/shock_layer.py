@@ -39,7 +39,9 @@ def _differentiation(count: int) -> np.ndarray:
     return chebyshev.chebvander(_nodes(count), count - 2) @ chebyshev.chebder(series)
 
 
-def _temperature(radial: np.ndarray, tangential: np.ndarray, mach: float, gamma: float) -> np.ndarray:
+def _temperature(
+    radial: np.ndarray, tangential: np.ndarray, mach: float, gamma: float
+) -> np.ndarray:
     return 1 + (gamma - 1) / 2 * mach**2 * (1 - radial**2 - tangential**2)
 
 
@@ -77,7 +79,9 @@ class ShockLayer:
         inside, depth = covered[depth <= 1], depth[depth <= 1]
         angle = angle[inside]
         along_ray = _interpolation(self.fields.shape[2], 2 * depth - 1)
-        log_pressure, radial, tangential = (self._across_rays(angle) @ self.fields * along_ray).sum(2)
+        log_pressure, radial, tangential = (self._across_rays(angle) @ self.fields * along_ray).sum(
+            2
+        )
         temperature = _temperature(radial, tangential, self.mach, self.gamma)
         tangential = tangential * np.sign(angle)
         u = tangential * np.sin(angle) - radial * np.cos(angle)
@@ -135,7 +139,9 @@ class _Collocation:
         equations[..., -1] = fields[..., -1] - self.behind_shock(radii)
         equations[:, 2, 0, :] = v[:, 0]
         # At the stagnation point the equations degenerate; entropy comes from the normal shock.
-        equations[:, 0, 0, 0] = fields[:, 0, 0, 0] - np.log(shocks.pitot_ratio(self.mach, self.gamma))
+        equations[:, 0, 0, 0] = fields[:, 0, 0, 0] - np.log(
+            shocks.pitot_ratio(self.mach, self.gamma)
+        )
         position[:, 0] = slope[:, 0]
         return np.concatenate([equations.reshape(len(unknowns), -1), position], 1)
 
@@ -144,7 +150,9 @@ class _Collocation:
         compression = 1 / shocks.density_ratio(self.mach, self.gamma)
         nose = 1 + 2 * compression / (1 - 1.1 * compression)
         radii = nose / (1 - (1 + compression) / 2 * (1 - np.cos(self.angles)))
-        pressure = 1 + (shocks.pitot_ratio(self.mach, self.gamma) - 1) * np.cos(0.8 * self.angles) ** 2
+        pressure = (
+            1 + (shocks.pitot_ratio(self.mach, self.gamma) - 1) * np.cos(0.8 * self.angles) ** 2
+        )
         cooling = (pressure / pressure[0]) ** (1 - 1 / self.gamma)
         speed = np.sqrt((1 - cooling) * (1 + 2 / ((self.gamma - 1) * self.mach**2)))
         wall = np.stack([np.log(pressure), 0 * speed, speed])[..., None]
@@ -185,7 +193,8 @@ def exact_shock_layer(mach: float, gamma: float = 1.4) -> ShockLayer:
     if not covers(mach, gamma):
         raise InputError(
             f"There is no exact shock layer for Mach {mach:g} and gamma {gamma:g}; choose Mach "
-            f"{MACH_RANGE[0]:g} to {MACH_RANGE[1]:g} and gamma {GAMMA_RANGE[0]} to {GAMMA_RANGE[1]}."
+            f"{MACH_RANGE[0]:g} to {MACH_RANGE[1]:g} and gamma {GAMMA_RANGE[0]} to "
+            f"{GAMMA_RANGE[1]}."
         )
     if mach >= 3:
         return _Collocation(mach, gamma, 15, 15).solve(_Collocation(mach, gamma, 9, 7).solve(None))

@@ -43,24 +43,41 @@ def cross_sections(results: dict[str, Measurement]) -> Figure | None:
     tail = (first.flow.aligned[:, 0].max() - body.nose[0]) / body.radius
     cuts = [
         ("Stagnation line", "x / R", _DENSITY, np.column_stack([-1.6 * depth * (1 - s), 0 * s]), 0),
-        ("Across the shock layer, halfway to the shock", "y / R", _DENSITY, np.column_stack([0 * s - depth / 2, (2 * s - 1) * 2.2 * (1 + depth) * depth**0.5]), 1),
+        (
+            "Across the shock layer, halfway to the shock",
+            "y / R",
+            _DENSITY,
+            np.column_stack([0 * s - depth / 2, (2 * s - 1) * 2.2 * (1 + depth) * depth**0.5]),
+            1,
+        ),
     ]
     if tail > 3:
-        cuts.append(("Wake centre line", "x / R", "Mach number", np.column_stack([tail * s, 0 * s]), 0))
+        cuts.append(
+            ("Wake centre line", "x / R", "Mach number", np.column_stack([tail * s, 0 * s]), 0)
+        )
     figure, axes = _grid(*((2, 2) if tail > 3 else (1, 3)))
     for axis, (title, along, label, points, column) in zip(axes, cuts):
-        profiles = {name: exact.sample(result.flow, body, points - (1, 0)) for name, result in results.items()}
+        profiles = {
+            name: exact.sample(result.flow, body, points - (1, 0))
+            for name, result in results.items()
+        }
         if first.has_exact_solution and label == _DENSITY:
             profiles["Exact"] = exact.layer_for(first.flow.stream).states(points - (1, 0))
         for name, states in profiles.items():
             with np.errstate(invalid="ignore"):
-                values = states[:, 0] if label == _DENSITY else euler.mach(states.T, first.flow.stream.scaled_gas)
+                values = (
+                    states[:, 0]
+                    if label == _DENSITY
+                    else euler.mach(states.T, first.flow.stream.scaled_gas)
+                )
             axis.plot(points[:, column], values, label=name, **_STYLES[name])
         axis.set(title=title, xlabel=f"{along} from the nose", ylabel=label)
     for name, result in results.items():
         if result.shock is not None:
             _, wall = wall_pressure(result.flow, result.shock.body)
-            axes[-1].plot(wall["arc_length"] / body.radius, wall["pressure_coefficient"], **_STYLES[name])
+            axes[-1].plot(
+                wall["arc_length"] / body.radius, wall["pressure_coefficient"], **_STYLES[name]
+            )
     axes[-1].set(title="Wall pressure", xlabel="arc length / R from the nose", ylabel="$C_p$")
     axes[0].legend()
     return figure
@@ -74,10 +91,16 @@ def training_curves(history: Path) -> Figure:
         for name in ("data", "physics", "boundary"):
             losses.semilogy(columns["epoch"], columns[name], label=name)
             weights.plot(columns["epoch"], columns[f"weight_{name}"], label=name)
-        losses.semilogy(columns["epoch"], columns["total"], "k", linewidth=1, label="weighted total")
-        losses.semilogy(columns["epoch"], columns["metric"], "k--", linewidth=1, label="unweighted metric")
+        losses.semilogy(
+            columns["epoch"], columns["total"], "k", linewidth=1, label="weighted total"
+        )
+        losses.semilogy(
+            columns["epoch"], columns["metric"], "k--", linewidth=1, label="unweighted metric"
+        )
     except (IndexError, KeyError, TypeError, ValueError) as error:
-        raise InputError(f"{history} is damaged; restore it, or run passc train with --overwrite.") from error
+        raise InputError(
+            f"{history} is damaged; restore it, or run passc train with --overwrite."
+        ) from error
     losses.set(title="Losses", xlabel="epoch", ylabel="mean square")
     weights.set(title="Weight schedule", xlabel="epoch", ylabel="weight")
     losses.legend()
@@ -91,9 +114,20 @@ def standoff_chart(rows: list[dict[str, Any]], path: Path) -> None:
     smooth = np.linspace(max(0.95 * min(machs), 1.05), 1.05 * max(machs), 200)
     axis.plot(smooth, [billig.standoff(mach) for mach in smooth], color="grey", label="Billig")
     for name, marker in (("FEM", "o"), ("PASSC", "s"), ("Exact", "+")):
-        points = [(row["mach"], value) for row in rows if (value := row[f"{name.lower()}_standoff_over_radius"])]
+        points = [
+            (row["mach"], value)
+            for row in rows
+            if (value := row[f"{name.lower()}_standoff_over_radius"])
+        ]
         if points:
-            axis.plot(*zip(*points), marker, color=_STYLES[name]["color"], fillstyle="none", markersize=8, label=name)
+            axis.plot(
+                *zip(*points),
+                marker,
+                color=_STYLES[name]["color"],
+                fillstyle="none",
+                markersize=8,
+                label=name,
+            )
     axis.set(xlabel="free-stream Mach number", ylabel=r"stand-off $\Delta / R$", ylim=(0, None))
     axis.legend()
     save(figure, path)

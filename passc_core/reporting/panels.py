@@ -32,7 +32,7 @@ class Panel:
     array: str = ""
     limits: tuple[float, float] = (0.0, 1.0)
     label: str = ""
-    standoff: bool = False
+    standoff: tuple[float, float, float] | None = None  # the colour of its dimension line
     contours: bool = False
     raised: bool = False
     file: str = ""
@@ -66,7 +66,9 @@ def draw_panels(source: Path, panels: list[Panel], scratch: Path) -> None:
         colours = panel.colour_map(np.linspace(0, 1, 33))[:, :3].tolist()
         entries.append({**asdict(panel), "size": size, "colours": colours})
     plan = scratch / "plan.json"
-    plan.write_text(json.dumps({"source": str(source.absolute()), "panels": entries}), encoding="utf-8")
+    plan.write_text(
+        json.dumps({"source": str(source.absolute()), "panels": entries}), encoding="utf-8"
+    )
     with progress("Drawing") as report:
         drawn = 0
         for line in paraview.run_job({"task": "draw", "plan": str(plan)}):
@@ -76,22 +78,33 @@ def draw_panels(source: Path, panels: list[Panel], scratch: Path) -> None:
 
 def compose(sheet: Sheet) -> Figure:
     """Neighbouring panels of one quantity share a legend."""
-    heights = [max(panel.height for panel in row) + 0.75 for row in sheet.rows]
-    width = max(sum(p.width + 0.65 for p in row) + 0.9 * len({p.label for p in row if p.label}) for row in sheet.rows)
+    heights = [max(panel.height for panel in row) + 0.9 for row in sheet.rows]
+    width = max(
+        sum(p.width + 0.65 for p in row) + 0.9 * len({p.label for p in row if p.label})
+        for row in sheet.rows
+    )
     figure = Figure((width, sum(heights)), DPI, layout="constrained")
-    strips = figure.subfigures(len(heights), 1, height_ratios=heights, squeeze=False)
+    strips = figure.subfigures(len(heights), 1, height_ratios=heights, hspace=0.04, squeeze=False)
     for strip, row in zip(strips[:, 0], sheet.rows):
-        axes = strip.subplots(1, len(row), width_ratios=[panel.width for panel in row], squeeze=False)[0]
+        axes = strip.subplots(
+            1, len(row), width_ratios=[panel.width for panel in row], squeeze=False
+        )[0]
         for index, (axis, panel) in enumerate(zip(axes, row)):
             with Image.open(panel.file) as picture:
                 axis.imshow(np.asarray(picture), extent=None if panel.raised else panel.bounds)
-            axis.set(title=panel.title, xlabel=f"x{sheet.unit}", ylabel="" if index else f"y{sheet.unit}")
+            axis.set(
+                title=panel.title, xlabel=f"x{sheet.unit}", ylabel="" if index else f"y{sheet.unit}"
+            )
             axis.locator_params(nbins=5)
             if panel.raised:
                 axis.set_axis_off()
             if panel.label and panel.label not in [later.label for later in row[index + 1 :]]:
                 bar = axis.inset_axes((1 + 0.12 / panel.width, 0, 0.15 / panel.width, 1))
-                strip.colorbar(ScalarMappable(Normalize(*panel.limits), panel.colour_map), cax=bar, label=panel.label)
+                strip.colorbar(
+                    ScalarMappable(Normalize(*panel.limits), panel.colour_map),
+                    cax=bar,
+                    label=panel.label,
+                )
     return figure
 
 
@@ -109,5 +122,7 @@ def save_animation(frames: list[Sheet], path: Path) -> Path:
         pictures.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
     with atomic(path) as draft:
         durations = [180] * (len(pictures) - 1) + [1500]
-        pictures[0].save(draft, "GIF", save_all=True, append_images=pictures[1:], duration=durations, loop=0)
+        pictures[0].save(
+            draft, "GIF", save_all=True, append_images=pictures[1:], duration=durations, loop=0
+        )
     return path

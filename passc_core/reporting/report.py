@@ -20,7 +20,8 @@ from passc_core.runs.folder import HISTORY, MANIFEST, is_run, open_run
 from passc_core.runs.frames import flow_grid, write_grid
 
 _STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; max-width: 68rem; margin: 2rem auto; padding: 0 1rem; color: #222 }
+body { font: 16px/1.5 system-ui, sans-serif; color: #222 }
+body { max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .2rem .9rem; text-align: right; border-bottom: 1px solid #ddd }
 th:first-child, td:first-child { text-align: left; padding-left: 0 }
@@ -35,27 +36,47 @@ def render(source: Path, output: Path | None) -> list[Path]:
         scratch, history, times = Path(folder), None, [0.0]
         if is_run(source):
             run = open_run(source)
-            card, title, output = score_run(run, Settings()), run.path.resolve().name, output or run.path / "figures"
+            card, title, output = (
+                score_run(run, Settings()),
+                run.path.resolve().name,
+                output or run.path / "figures",
+            )
             names = [name for name in ("fem", "passc") if name in card]
-            results = {name.upper(): measure_flow(read_flow(stored_grid(run, name))) for name in names}
+            results = {
+                name.upper(): measure_flow(read_flow(stored_grid(run, name))) for name in names
+            }
             drawn, times = run.path / MANIFEST, [frame.time for frame in run.frames]
             history = run.file(run.correction().folder, HISTORY) if "passc" in card else None
         else:
             data = read_dataset(source)
-            card, title, output = score_dataset(data, Settings()), source.name, output or Path(f"{source.stem}-figures")
+            card, title, output = (
+                score_dataset(data, Settings()),
+                source.name,
+                output or Path(f"{source.stem}-figures"),
+            )
             flow, drawn = read_flow(data), scratch / "flow.vtu"
             results = {"Field": measure_flow(flow)}
-            write_grid(drawn, flow_grid(flow.mesh, flow.states, flow.stream))  # flat, whatever its plane
+            write_grid(
+                drawn, flow_grid(flow.mesh, flow.states, flow.stream)
+            )  # flat, whatever its plane
         output.mkdir(parents=True, exist_ok=True)
 
         plan = Sheets(results, times[-1])
         sheets, frames = plan.figures(), plan.animation(times) if len(times) > 1 else []
-        draw_panels(drawn, [panel for sheet in sheets + frames for row in sheet.rows for panel in row], scratch)
-        figures = [(sheet.caption, save(compose(sheet), output / f"{sheet.name}.png")) for sheet in sheets]
+        draw_panels(
+            drawn,
+            [panel for sheet in sheets + frames for row in sheet.rows for panel in row],
+            scratch,
+        )
+        figures = [
+            (sheet.caption, save(compose(sheet), output / f"{sheet.name}.png")) for sheet in sheets
+        ]
         if sections := charts.cross_sections(results):
             figures.insert(1, ("Cross-sections", save(sections, output / "cross-sections.png")))
         if history:
-            figures.append(("Training", save(charts.training_curves(history), output / "training.png")))
+            figures.append(
+                ("Training", save(charts.training_curves(history), output / "training.png"))
+            )
         if frames:
             figures.append(("Density over time", save_animation(frames, output / "animation.gif")))
     write_text(output / "report.html", _page(title, card, figures))
@@ -67,7 +88,10 @@ def _page(title: str, card: dict[str, Any], figures: list[tuple[str, Path]]) -> 
         return f"<{name}{attributes}>{html.escape(text)}</{name}>"
 
     header, *rows = scorecard.table(card)
-    table = [f"<tr>{''.join(tag('td' if index else 'th', cell) for cell in row)}</tr>" for index, row in enumerate([header, *rows])]
+    table = [
+        f"<tr>{''.join(tag('td' if index else 'th', cell) for cell in row)}</tr>"
+        for index, row in enumerate([header, *rows])
+    ]
     pictures = [
         f'{tag("h2", caption)}<img alt="{html.escape(caption)}" '
         f'src="data:image/{path.suffix[1:]};base64,{base64.b64encode(path.read_bytes()).decode()}">'

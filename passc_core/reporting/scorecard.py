@@ -9,9 +9,21 @@ _VALUES = (
     # key, label, then the keys of the exact, Billig and Rayleigh references
     ("standoff", "stand-off Δ", None, None, None),
     ("nose_radius", "nose radius R", None, None, None),
-    ("standoff_over_radius", "Δ/R", "exact_standoff_over_radius", "billig_standoff_over_radius", None),
+    (
+        "standoff_over_radius",
+        "Δ/R",
+        "exact_standoff_over_radius",
+        "billig_standoff_over_radius",
+        None,
+    ),
     ("stagnation_pressure_ratio", "p0/p∞", None, None, "rayleigh_pitot_ratio"),
-    ("forebody_drag_coefficient", "forebody drag coefficient", "exact_forebody_drag_coefficient", None, None),
+    (
+        "forebody_drag_coefficient",
+        "forebody drag coefficient",
+        "exact_forebody_drag_coefficient",
+        None,
+        None,
+    ),
     ("drag_coefficient", "drag coefficient", None, None, None),
 )
 
@@ -34,15 +46,32 @@ def caption(card: dict[str, Any]) -> str:
 def table(card: dict[str, Any]) -> list[list[str]]:
     """A header, then one row for each quantity that some field has."""
     columns, reference = fields(card), card["reference"]
-    rows = [["", *(title for key, title in _TITLES.items() if key in card), "Exact", "Billig", "Rayleigh"]]
+    rows = [
+        [
+            "",
+            *(title for key, title in _TITLES.items() if key in card),
+            "Exact",
+            "Billig",
+            "Rayleigh",
+        ]
+    ]
     for key, label, *others in _VALUES:
         if any(column.get(key) is not None for column in columns):
             known = [number(reference[other]) if other else "" for other in others]
             rows.append([label, *(number(column.get(key)) for column in columns), *known])
     for key, label in SMALLER_IS_BETTER.items():
         if any(column.get(key) is not None for column in columns):
-            form = "+.2%" if key.endswith(("standoff_error", "pitot_error", "drag_error")) else ".2%" if "error" in key else ".2g"
-            cells = [number(c.get(key), form) + " (worse)" * (key in c.get("worse_than_fem", ())) for c in columns]
+            form = (
+                "+.2%"
+                if key.endswith(("standoff_error", "pitot_error", "drag_error"))
+                else ".2%"
+                if "error" in key
+                else ".2g"
+            )
+            cells = [
+                number(c.get(key), form) + " (worse)" * (key in c.get("worse_than_fem", ()))
+                for c in columns
+            ]
             rows.append([label, *cells, "", "", ""])
     return rows
 

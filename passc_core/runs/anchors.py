@@ -35,7 +35,11 @@ class Anchors:
 
     def save(self, path: Path) -> None:
         mesh = self.mesh
-        header = {"fingerprint": self.fingerprint, "tags": list(mesh.tags), "stepping": self.stepping}
+        header = {
+            "fingerprint": self.fingerprint,
+            "tags": list(mesh.tags),
+            "stepping": self.stepping,
+        }
         arrays = {f"tag_{index}": edges for index, edges in enumerate(mesh.tags.values())}
         arrays.update(points=mesh.points, triangles=mesh.triangles)
         write_archive(path, header, {**arrays, "times": self.times, "states": self.states})

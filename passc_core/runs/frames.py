@@ -83,13 +83,17 @@ def read_grid(path: Path) -> vtkUnstructuredGrid:
     with captured_messages() as messages:
         reader.Update()
     if "ERROR" in messages.GetOutput() or not reader.GetOutput().GetNumberOfCells():
-        raise InputError(f"{path} is missing, damaged or cut short; copy the whole run folder again.")
+        raise InputError(
+            f"{path} is missing, damaged or cut short; copy the whole run folder again."
+        )
     return reader.GetOutput()
 
 
 def write_series(path: Path, frames: Iterable[tuple[float, str]]) -> None:
     """A ParaView collection of (time, relative file name) pairs."""
-    rows = "".join(f'  <DataSet timestep="{time!r}" file={quoteattr(name)}/>\n' for time, name in frames)
+    rows = "".join(
+        f'  <DataSet timestep="{time!r}" file={quoteattr(name)}/>\n' for time, name in frames
+    )
     write_text(
         path,
         '<?xml version="1.0"?>\n<VTKFile type="Collection" version="1.0">\n'

@@ -26,8 +26,16 @@ def main() -> None:
         threading.Thread(target=wait_for_end_of_input, daemon=True).start()
     try:
         if MPI.COMM_WORLD.size != job["ranks"]:
-            raise PasscError("The mpiexec on PATH does not belong to mpi4py's MPI; put the matching one first.")
-        solve(Case.model_validate(job["case"]), Path(job["folder"]), job["resume"], job["overwrite"], stop)
+            raise PasscError(
+                "The mpiexec on PATH does not belong to mpi4py's MPI; put the matching one first."
+            )
+        solve(
+            Case.model_validate(job["case"]),
+            Path(job["folder"]),
+            job["resume"],
+            job["overwrite"],
+            stop,
+        )
     except PasscError as error:
         if root:
             print(json.dumps({"status": error.exit_status, "message": str(error)}), flush=True)

@@ -49,7 +49,9 @@ class UflAssembler:
             measure = ufl.dx(grid, metadata={"quadrature_degree": degree})
             return fem.form(expression / ufl.CellVolume(grid) * ufl.TestFunction(by_cell) * measure)
 
-        viscosity = forms.shock_viscosity(self._old, self._older, self._old_rate, length, stream, settings)
+        viscosity = forms.shock_viscosity(
+            self._old, self._older, self._old_rate, length, stream, settings
+        )
         self._coefficients = [
             (tau, projection(forms.time_scale(self._old, stream.scaled_gas), 1)),
             (length, projection(forms.shock_length(self._old), 1)),

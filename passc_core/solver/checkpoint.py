@@ -40,14 +40,18 @@ def write_checkpoint(path: Path, domain: Domain, state: np.ndarray, time: float)
     on_root(domain.comm, lambda: remove(draft))
     try:
         io.write_mesh(draft, domain.grid)
-        io.write_meshtags(draft, domain.grid, domain.meshtags(domain.facet_tags + 1), meshtag_name="boundaries")
+        io.write_meshtags(
+            draft, domain.grid, domain.meshtags(domain.facet_tags + 1), meshtag_name="boundaries"
+        )
         io.write_function(draft, function, time=time)
         encoded = np.array(list(json.dumps(header).encode()), np.int32)
         io.write_attributes(draft, domain.comm, "passc", {"json": encoded})
     except (OSError, RuntimeError, ValueError) as error:
         if domain.comm.size > 1:
             raise  # it may have failed on this rank alone
-        raise ComputationError(f"Could not write {path}; free some disk space, then use --resume.") from error
+        raise ComputationError(
+            f"Could not write {path}; free some disk space, then use --resume."
+        ) from error
     domain.comm.Barrier()
     on_root(domain.comm, lambda: publish(draft, path))
 
@@ -62,7 +66,9 @@ def read_checkpoint(path: Path, stream: FreeStream) -> tuple[Anchors, dict[str, 
         check_version(header["version"], path)
         grid = io.read_mesh(path, comm)
         marks = io.read_meshtags(path, grid, "boundaries")
-        function = dolfinx.fem.Function(dolfinx.fem.functionspace(grid, ("P", 1, (4,))), name="state")
+        function = dolfinx.fem.Function(
+            dolfinx.fem.functionspace(grid, ("P", 1, (4,))), name="state"
+        )
         time = io.read_timestamps(path, comm, "state")[-1]
         io.read_function(path, function, time=time)
     except (IndexError, KeyError, OSError, RuntimeError, ValueError) as error:
@@ -76,5 +82,7 @@ def read_checkpoint(path: Path, stream: FreeStream) -> tuple[Anchors, dict[str, 
     tags = {name: edges[marks.values == number] for number, name in enumerate(kinds, 1)}
     mesh: Mesh = clean(RawMesh(grid.geometry.x, [grid.geometry.dofmaps[0]], tags), str(path))
     state = np.empty((len(mesh.points), 4))
-    state[original_nodes(function.function_space, np.arange(len(state)))] = function.x.array.reshape(-1, 4)
+    state[original_nodes(function.function_space, np.arange(len(state)))] = (
+        function.x.array.reshape(-1, 4)
+    )
     return Anchors(mesh, np.array([time]), state[None] / stream.scales), kinds

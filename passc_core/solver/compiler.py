@@ -20,7 +20,9 @@ def _processor() -> str:
     """The instruction sets, as one home folder may serve different nodes of a cluster."""
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
-    return next((line for line in lines if line.startswith(("flags", "Features"))), platform.machine())
+    return next(
+        (line for line in lines if line.startswith(("flags", "Features"))), platform.machine()
+    )
 
 
 @functools.cache
@@ -35,7 +37,9 @@ def kernel() -> ctypes.CDLL:
             cache.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=cache) as folder:
                 draft = Path(folder, library.name)
-                subprocess.run([*command, _SOURCE, "-o", draft, "-lm"], check=True, capture_output=True)
+                subprocess.run(
+                    [*command, _SOURCE, "-o", draft, "-lm"], check=True, capture_output=True
+                )
                 draft.replace(library)
         return ctypes.CDLL(str(library))
     except (OSError, subprocess.CalledProcessError) as error:

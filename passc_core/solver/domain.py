@@ -105,5 +105,7 @@ def inflow_nodes(mesh: Mesh, kinds: Mapping[str, str], stream: FreeStream) -> np
         if kinds[name] == "inflow":
             nodes.append(edges.ravel())
         elif kinds[name] == "farfield":
-            nodes.append(edges[mesh.unit_normals(edges) @ stream.direction < -1 / stream.mach].ravel())
+            nodes.append(
+                edges[mesh.unit_normals(edges) @ stream.direction < -1 / stream.mach].ravel()
+            )
     return np.concatenate(nodes)

@@ -61,7 +61,9 @@ class _Solve:
 
     def run(self, start: Anchors) -> None:
         case, run = self._case, self._run
-        complete = run.solve.status == "finished" and (case.time.steady or start.times[-1] >= case.time.end)
+        complete = run.solve.status == "finished" and (
+            case.time.steady or start.times[-1] >= case.time.end
+        )
         if complete:
             self._say(f"{run.path} is solved already.")
             domain, final, failure = self._domain(start), start, None
@@ -78,7 +80,10 @@ class _Solve:
         if failure:
             run.solve.notes.append(failure)
         if not complete:
-            on_root(self._comm, lambda: self._recorder.set_status("unconverged" if failure else "finished"))
+            on_root(
+                self._comm,
+                lambda: self._recorder.set_status("unconverged" if failure else "finished"),
+            )
         if failure:
             raise ComputationError(failure)
 
@@ -99,12 +104,16 @@ class _Solve:
         if wish:
             self._record(anchors(), "interrupted" if wish == 2 else "running")
         if wish == 2:
-            raise Interrupted(f"Stopped, with the state saved in {self._run.path}; continue with --resume.")
+            raise Interrupted(
+                f"Stopped, with the state saved in {self._run.path}; continue with --resume."
+            )
 
     def _transient(self, start: Anchors) -> tuple[Domain, Anchors, None]:
         case, end, domain = self._case, self._case.time.end, self._domain(start)
         assembler = KernelAssembler if case.solver.assembly == "compiled" else UflAssembler
-        marcher = TimeMarcher(assembler(domain, case.shock_capturing), case.solver, case.courant, start)
+        marcher = TimeMarcher(
+            assembler(domain, case.shock_capturing), case.solver, case.courant, start
+        )
         steps = np.ceil((end - marcher.time) / marcher.nominal_step)
         self._say(
             f"Solving Mach {case.stream.mach:g} on {len(start.mesh.points):,} nodes: "
@@ -129,8 +138,9 @@ class _Solve:
         self._run.solve.settled = None if drift is None else abs(drift) < _SETTLED_DRIFT
         if drift is not None and not self._run.solve.settled:
             self._run.solve.notes.append(
-                f"The shock is still moving at the end, by {abs(drift):.1%} of the stand-off while the "
-                "stream passes one nose radius; raise time.end and use --resume, or set time.steady = true."
+                f"The shock is still moving at the end, by {abs(drift):.1%} of the stand-off while "
+                "the stream passes one nose radius; raise time.end and use --resume, or set "
+                "time.steady = true."
             )
             self._say(self._run.solve.notes[-1])
         return domain, final, None
@@ -158,12 +168,20 @@ class _Solve:
         self._record(start, keep=True)
         self._run.solve.settled = converged = bool(marcher.defect < tolerance)
         if converged:
-            self._say(f"Converged on {len(start.mesh.points):,} nodes, to a defect of {marcher.defect:.1e}.")
+            self._say(
+                f"Converged on {len(start.mesh.points):,} nodes, to a defect of "
+                f"{marcher.defect:.1e}."
+            )
             return marcher.domain, start, None
-        return marcher.domain, start, (
-            f"The steady solve did not converge: its defect is {marcher.defect:.1e}, not {tolerance:g}, "
-            f"and it changes most {marcher.domain.locate(marcher.changes)}; the state is saved, so "
-            "continue with --resume, or try a larger shock_capturing.coefficient."
+        return (
+            marcher.domain,
+            start,
+            (
+                f"The steady solve did not converge: its defect is {marcher.defect:.1e}, not "
+                f"{tolerance:g}, and it changes most {marcher.domain.locate(marcher.changes)}; the "
+                "state is saved, so continue with --resume, or try a larger "
+                "shock_capturing.coefficient."
+            ),
         )
 
     def _remeshed(self, old: Anchors, stage: plan.Stage, index: int) -> Anchors:

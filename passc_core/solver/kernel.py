@@ -49,7 +49,9 @@ class KernelAssembler:
         self._cells, self._edges = _batched(mesh.triangles, np.int32), _batched(edges, np.int32)
         shapes = np.column_stack([mesh.basis_gradients.reshape(-1, 6), abs(mesh.areas)])
         self._shapes = _without_padding(_batched(shapes), len(shapes), 6)
-        facets = np.column_stack([mesh.unit_normals(edges), mesh.lengths(edges), domain.facet_fluxes])
+        facets = np.column_stack(
+            [mesh.unit_normals(edges), mesh.lengths(edges), domain.facet_fluxes]
+        )
         self._facets = _without_padding(_batched(facets), len(facets), 2)
         self._frozen = np.zeros((len(self._cells), 2, LANES))
         self._rates = np.zeros((len(self._cells), LANES))
@@ -81,7 +83,9 @@ class KernelAssembler:
         # A node has at most one neighbour more than it has triangles.
         neighbours = np.bincount(domain.mesh.triangles.ravel())[domain.nodes[: domain.owned]] + 2
         elsewhere = len(domain.mesh.points) - domain.owned
-        room = [neighbours.clip(max=most).astype(PETSc.IntType) for most in (domain.owned, elsewhere)]
+        room = [
+            neighbours.clip(max=most).astype(PETSc.IntType) for most in (domain.owned, elsewhere)
+        ]
         sizes = (4 * domain.owned, PETSc.DETERMINE)
         self._matrix = PETSc.Mat().createBAIJ((sizes, sizes), 4, nnz=tuple(room), comm=domain.comm)
         self._matrix.setOption(PETSc.Mat.Option.NEW_NONZERO_ALLOCATION_ERR, False)
@@ -114,7 +118,9 @@ class KernelAssembler:
             self._frozen[:] = earlier + self._live[:, None] * (self._frozen - earlier)
         self._rates[:] = 1 / (2 * tau * courant[self._cells].min(axis=1))
 
-    def _assemble(self, state: np.ndarray, vector: np.ndarray | None, blocks: np.ndarray | None) -> None:
+    def _assemble(
+        self, state: np.ndarray, vector: np.ndarray | None, blocks: np.ndarray | None
+    ) -> None:
         cells = (len(self._cells), self._cells, self._shapes, self._frozen, self._rates, self._live)
         facets = (len(self._edges), self._edges, self._facets)
         states = (state, self._old)
@@ -132,6 +138,8 @@ class KernelAssembler:
         self._blocks[self._fixed_rows] = 0
         self._blocks[self._fixed_diagonal] = np.eye(4)
         self._matrix.zeroEntries()
-        self._matrix.setValuesBlockedLocalCSR(self._row_starts, self._columns, self._blocks, addv=True)
+        self._matrix.setValuesBlockedLocalCSR(
+            self._row_starts, self._columns, self._blocks, addv=True
+        )
         self._matrix.assemble()
         return self._matrix

@@ -8,6 +8,16 @@ from petsc4py import PETSc
 from passc_core.solver.domain import Domain
 
 PREFIX = "passc_"
+_DEFAULTS: dict[str, dict[str, Any]] = {
+    # Block Jacobi's own default is ILU(0) on each rank, here in 4 by 4 blocks.
+    "gmres": {
+        "ksp_type": "fgmres",
+        "ksp_gmres_restart": 40,
+        "ksp_max_it": 80,
+        "pc_type": "bjacobi",
+    },
+    "mumps": {"ksp_type": "preonly", "pc_type": "lu", "pc_factor_mat_solver_type": "mumps"},
+}
 
 
 def magnitudes(state: np.ndarray) -> np.ndarray:
@@ -25,20 +35,12 @@ class LinearSolver:
     Jacobian stays a good one while the density changes by orders of magnitude.
     """
 
-    def __init__(self, domain: Domain, method: str, fill: int = 0) -> None:
-        self._owned = domain.owned
+    def __init__(self, domain: Domain, method: str) -> None:
+        self._comm, self._owned, self._defaults = domain.comm, domain.owned, _DEFAULTS[method]
         sizes = (4 * domain.owned, PETSc.DETERMINE)
         self._right, self._change = (PETSc.Vec().createMPI(sizes, 4, domain.comm) for _ in range(2))
         self._row_scale = domain.mesh.node_areas[domain.nodes[: domain.owned], None] ** -0.5
-        self._krylov = PETSc.KSP().create(domain.comm)
-        self._krylov.setOptionsPrefix(PREFIX)
-        defaults: dict[str, Any] = {"ksp_type": "preonly", "pc_type": "lu", "pc_factor_mat_solver_type": "mumps"}
-        if method == "gmres":
-            defaults = {"ksp_type": "fgmres", "ksp_gmres_restart": 40, "ksp_max_it": 80}
-            defaults |= {"pc_type": "bjacobi", "sub_pc_type": "ilu", "sub_pc_factor_levels": fill}
-        options = PETSc.Options(PREFIX)
-        self._defaults = {key: value for key, value in defaults.items() if key not in options}
-        self.iterations = 0
+        self._krylov: Any = None
 
     def use(self, jacobian: Any, state: np.ndarray) -> None:
         """Scale this Jacobian in place, and factorise it."""
@@ -46,20 +48,25 @@ class LinearSolver:
         self._right.array[:] = np.repeat(self._row_scale / state[:, :1], 4)
         self._change.array[:] = magnitudes(state).ravel()
         jacobian.diagonalScale(self._right, self._change)
-        self._krylov.setOperators(jacobian)
-        if self._defaults:
-            self._configure()
+        if self._krylov is None or self._broken:  # PETSc never forgets a failed factorisation
+            self._start_afresh(jacobian)
+        else:
+            self._krylov.setOperators(jacobian)
 
-    def _configure(self) -> None:
-        """Apply our defaults where PETSC_OPTIONS is silent, and leave no trace of them."""
+    def _start_afresh(self, jacobian: Any) -> None:
+        """Our defaults apply where PETSC_OPTIONS is silent, and leave no trace there."""
+        if self._krylov is not None:
+            self._krylov.destroy()
+        self._krylov = PETSc.KSP().create(self._comm)
+        self._krylov.setOptionsPrefix(PREFIX)
+        self._krylov.setOperators(jacobian)
         options = PETSc.Options(PREFIX)
-        for key, value in self._defaults.items():
+        ours = {key: value for key, value in self._defaults.items() if key not in options}
+        for key, value in ours.items():
             options[key] = value
         self._krylov.setFromOptions()
-        self._krylov.setUp()
-        for key in self._defaults:
+        for key in ours:
             del options[key]
-        self._defaults = {}
 
     def solve(self, residual: np.ndarray, state: np.ndarray, reduction: float) -> np.ndarray | None:
         """The relative change at the owned nodes, or None if the solver broke down."""
@@ -67,10 +74,12 @@ class LinearSolver:
         np.multiply(residual, scale, out=self._right.array.reshape(-1, 4))
         self._krylov.setTolerances(rtol=reduction)
         self._krylov.solve(self._right, self._change)
-        self.iterations += self._krylov.getIterationNumber()
+        return None if self._broken else self._change.array_r.reshape(-1, 4)
+
+    @property
+    def _broken(self) -> bool:
         reason = self._krylov.getConvergedReason()
-        usable = reason > 0 or reason == PETSc.KSP.ConvergedReason.DIVERGED_MAX_IT
-        return self._change.array_r.reshape(-1, 4) if usable else None
+        return bool(reason < 0 and reason != PETSc.KSP.ConvergedReason.DIVERGED_MAX_IT)
 
     @property
     def converged(self) -> bool:

@@ -5,7 +5,7 @@ import numpy as np
 from passc_core.solver.assembly import Assembler
 from passc_core.solver.linear import LinearSolver, magnitudes
 
-_LARGEST_CHANGE = 0.8
+_LARGEST_CHANGE, _HOPELESS_CHANGE = 0.8, 1e5
 
 
 class Newton:
@@ -31,11 +31,12 @@ class Newton:
         if change is None:
             return np.inf
         size = domain.largest(np.abs(change, out=self.changes))
-        if np.isfinite(size):
-            step = damping * change
-            if size > _LARGEST_CHANGE:  # keeps the iterates positive; the solution is the same
-                step = step.clip(-_LARGEST_CHANGE, _LARGEST_CHANGE)
-            own = state[: domain.owned]
-            own -= step * magnitudes(own)
-            domain.share(state)
+        if size > _HOPELESS_CHANGE:
+            return np.inf
+        step = damping * change
+        if size > _LARGEST_CHANGE:  # keeps the iterates positive; the solution is the same
+            step = step.clip(-_LARGEST_CHANGE, _LARGEST_CHANGE)
+        own = state[: domain.owned]
+        own -= step * magnitudes(own)
+        domain.share(state)
         return size

@@ -52,7 +52,9 @@ class Patch:
             self._newton.has_jacobian = size < _CONTRACTION
             previous, size = size, self._newton.iterate(local)
             if size < tolerance:
-                self._moved = np.maximum(self._moved, (abs(local - start) / magnitudes(start)).max(axis=1))
+                self._moved = np.maximum(
+                    self._moved, (abs(local - start) / magnitudes(start)).max(axis=1)
+                )
                 state[self._rows[self._present]] = local[self._present]
                 return
             if not np.isfinite(size):

@@ -27,13 +27,16 @@ def first_state(case: Case) -> tuple[Anchors, dict[str, str]]:
     """The initial state on the first mesh, and each boundary tag's condition."""
     if case.initial.checkpoint:
         start, kinds = read_checkpoint(Path(case.initial.checkpoint), case.stream)
-        kinds = boundaries.checked_kinds(start.mesh, kinds | case.boundaries, case.initial.checkpoint)
+        kinds = boundaries.checked_kinds(
+            start.mesh, kinds | case.boundaries, case.initial.checkpoint
+        )
         start.states[0, inflow_nodes(start.mesh, kinds, case.stream)] = case.stream.scaled_state
         if case.time.steady:
             return replace(start, times=np.zeros(1)), kinds
         if start.times[0] >= case.time.end:
             raise InputError(
-                f"{case.initial.checkpoint} is at t = {start.times[0]:g} s already; set a later time.end."
+                f"{case.initial.checkpoint} is at t = {start.times[0]:g} s already; set a later "
+                "time.end."
             )
         return start, kinds
     mesh = plan.first_mesh(case, plan.stages(case)[0])
@@ -41,9 +44,16 @@ def first_state(case: Case) -> tuple[Anchors, dict[str, str]]:
     if guessed:
         say(f"{case.mesh.file} has no named boundaries, so they were chosen from its geometry:")
         for name, edges in mesh.tags.items():
-            (left, bottom), (right, top) = (f(mesh.points[edges.ravel()], 0) for f in (np.min, np.max))
-            say(f"  {name} = {kinds[name]}: {len(edges)} edges, x {left:g} to {right:g}, y {bottom:g} to {top:g}")
-    return Anchors(mesh, np.zeros(1), np.tile(case.stream.scaled_state, (1, len(mesh.points), 1))), kinds
+            (left, bottom), (right, top) = (
+                f(mesh.points[edges.ravel()], 0) for f in (np.min, np.max)
+            )
+            say(
+                f"  {name} = {kinds[name]}: {len(edges)} edges, x {left:g} to {right:g}, y "
+                f"{bottom:g} to {top:g}"
+            )
+    return Anchors(
+        mesh, np.zeros(1), np.tile(case.stream.scaled_state, (1, len(mesh.points), 1))
+    ), kinds
 
 
 def open_or_create(case: Case, folder: Path, resume: bool, overwrite: bool) -> tuple[Run, Anchors]:
@@ -53,7 +63,9 @@ def open_or_create(case: Case, folder: Path, resume: bool, overwrite: bool) -> t
         _check_same_problem(case, run)
         anchors = run.anchors()
         if not case.time.steady and case.time.end < anchors.times[-1]:
-            raise InputError(f"{folder} has reached t = {anchors.times[-1]:g} s; set a later time.end.")
+            raise InputError(
+                f"{folder} has reached t = {anchors.times[-1]:g} s; set a later time.end."
+            )
         run.case = case.model_dump()
         return run, anchors
     present = [path.name for path in writing.existing_contents(folder)]
@@ -65,19 +77,25 @@ def open_or_create(case: Case, folder: Path, resume: bool, overwrite: bool) -> t
     # A run that was killed before its first manifest leaves just these.
     if set(present) - ({"fem", ANCHORS} if resume else set()) and not overwrite:
         raise InputError(
-            f"{folder} already holds {present[0]}; replace it with --overwrite, or choose another folder."
+            f"{folder} already holds {present[0]}; replace it with --overwrite, or choose another "
+            "folder."
         )
     start, kinds = first_state(case)
     writing.clear(folder)
     libraries = environment.versions("numpy", "vtk", "gmsh", "meshio", "mpi4py")
-    libraries |= {"dolfinx": dolfinx.__version__, "petsc": "{}.{}.{}".format(*PETSc.Sys.getVersion())}
+    libraries |= {
+        "dolfinx": dolfinx.__version__,
+        "petsc": "{}.{}.{}".format(*PETSc.Sys.getVersion()),
+    }
     return Run(folder, case.model_dump(), case.stream, kinds, libraries), start
 
 
 def _check_same_problem(case: Case, run: Run) -> None:
     def flat(settings: dict[str, Any]) -> dict[str, Any]:
         sections = {name: keys for name, keys in settings.items() if isinstance(keys, dict)}
-        return {f"{name}.{key}": value for name, keys in sections.items() for key, value in keys.items()}
+        return {
+            f"{name}.{key}": value for name, keys in sections.items() for key, value in keys.items()
+        }
 
     stored = flat(run.case)
     for key, value in flat(case.model_dump()).items():

@@ -53,7 +53,9 @@ class SteadyMarcher:
         courant = np.minimum(self._courant[:, 0], self._ceiling)
         self._assembler.begin_pseudo_step(self.state, courant, self._floor, self._relaxation)
         residual = self._assembler.residual(self.state)
-        self.defect = domain.comm.allreduce(abs(residual[ahead]).sum(axis=0)).max() / self._frontal_height
+        self.defect = (
+            domain.comm.allreduce(abs(residual[ahead]).sum(axis=0)).max() / self._frontal_height
+        )
         self._calm_limit_cycle()
 
         self._linear.use(self._assembler.jacobian(self.state), self.state)
@@ -73,7 +75,9 @@ class SteadyMarcher:
         domain.share(self.state)
 
         growth = np.select([size > _ROUGH_CHANGE, size < _CALM_CHANGE], [0.5, _GROWTH], 1.0)
-        self._courant[: domain.owned] = (self._courant[: domain.owned] * growth).clip(*_COURANT_RANGE)
+        self._courant[: domain.owned] = (self._courant[: domain.owned] * growth).clip(
+            *_COURANT_RANGE
+        )
         domain.share(self._courant)
         self._ceiling = np.clip(self._ceiling * (_GROWTH if damping == 1 else 0.7), *_COURANT_RANGE)
 
@@ -84,7 +88,9 @@ class SteadyMarcher:
         stream's internal energy, and then there is no positive steady state.
         """
         entropy = self.state[:, 3] / self.state[:, 0] ** (self.domain.stream.gas.gamma - 1)
-        self._floor = (self._floor + _FLOOR_STEP * (entropy < _LEAST_ENTROPY)).clip(max=_LARGEST_FLOOR)
+        self._floor = (self._floor + _FLOOR_STEP * (entropy < _LEAST_ENTROPY)).clip(
+            max=_LARGEST_FLOOR
+        )
 
     def _calm_limit_cycle(self) -> None:
         """τ and ν are not smooth, and can cycle for ever near the solution. Then slowly freeze them."""
@@ -100,7 +106,9 @@ class SteadyMarcher:
 def _forebody(mesh: Mesh, kinds: Mapping[str, str], axes: np.ndarray) -> tuple[np.ndarray, float]:
     """Which nodes lie upstream of the last wall that faces the stream, and those walls' height."""
     along, across = (mesh.points @ axes.T).T
-    walls = np.vstack([edges[: None if kinds[name] == "wall" else 0] for name, edges in mesh.tags.items()])
+    walls = np.vstack(
+        [edges[: None if kinds[name] == "wall" else 0] for name, edges in mesh.tags.items()]
+    )
     facing = walls[mesh.unit_normals(walls) @ axes[0] > 0.01]
     nodes = facing if len(facing) else mesh.boundary
     height = float(np.ptp(across[nodes]))

@@ -33,7 +33,9 @@ class TimeMarcher:
         self.domain = domain = assembler.domain
         self.solver = StepSolver(assembler, settings)
         stream = domain.stream
-        self.nominal_step = courant * domain.mesh.diameters.min() / (stream.speed * (1 + 1 / stream.mach))
+        self.nominal_step = (
+            courant * domain.mesh.diameters.min() / (stream.speed * (1 + 1 / stream.mach))
+        )
         self._times = deque(start.times.tolist(), SNAPSHOT_COUNT)
         self._states = deque((state[domain.nodes] for state in start.states), SNAPSHOT_COUNT)
         self._step = min(start.stepping.get("step", np.inf), self.nominal_step)
@@ -49,7 +51,11 @@ class TimeMarcher:
         return self._states[-1]
 
     def anchors(self) -> Anchors:
-        stepping: dict[str, Any] = {"step": self._step, "steps": self.steps, "rejected": self.rejected}
+        stepping: dict[str, Any] = {
+            "step": self._step,
+            "steps": self.steps,
+            "rejected": self.rejected,
+        }
         states = np.array([self.domain.gather(state) for state in self._states])
         return Anchors(self.domain.mesh, np.array(self._times), states, stepping)
 
@@ -76,9 +82,10 @@ class TimeMarcher:
             self._step = max(step / 2, SMALLEST_STEP * self.nominal_step)
         self._step = self.nominal_step
         raise Diverged(
-            f"The solve diverged at t = {self.time:.4g} s, {self.domain.locate(self.solver.newton.changes)}; the last "
-            "good state is saved, so try a larger shock_capturing.coefficient, a smaller "
-            "time.courant, or other boundary conditions or a finer mesh there."
+            f"The solve diverged at t = {self.time:.4g} s, "
+            f"{self.domain.locate(self.solver.newton.changes)}; the last good state is saved, so "
+            "try a larger shock_capturing.coefficient, a smaller time.courant, or other boundary "
+            "conditions or a finer mesh there."
         )
 
     def _begin(self, step: float) -> None:

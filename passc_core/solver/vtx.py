@@ -17,7 +17,9 @@ def write_vtx(run: Run, mesh: Mesh) -> None:
     """Written in one go at the end, as ADIOS2 cannot take up a file that a killed run left open."""
     domain = Domain(mesh, run.boundaries, run.stream, MPI.COMM_SELF)
     functions = [
-        dolfinx.fem.Function(dolfinx.fem.functionspace(domain.grid, ("P", 1, shape or None)), name=name)
+        dolfinx.fem.Function(
+            dolfinx.fem.functionspace(domain.grid, ("P", 1, shape or None)), name=name
+        )
         for name, shape in _WIDTHS.items()
     ]
     with atomic(run.file(VTX)) as draft:

@@ -25,7 +25,11 @@ def draw_all(plan_file: str) -> None:
             if plan["source"].endswith(".passc"):
                 return simple.PASSCCaseReader(FileName=plan["source"], Field=field)
             return simple.XMLUnstructuredGridReader(FileName=[plan["source"]])
-        filters = {"quantities": simple.PASSCFlowQuantities, "difference": simple.PASSCDifference, "standoff": simple.PASSCStandOffDistance}
+        filters = {
+            "quantities": simple.PASSCFlowQuantities,
+            "difference": simple.PASSCDifference,
+            "standoff": simple.PASSCStandOffDistance,
+        }
         return filters[kind](Input=source(field))
 
     for panel in plan["panels"]:
@@ -34,15 +38,22 @@ def draw_all(plan_file: str) -> None:
         left, right, bottom, top = panel["bounds"]
         style.look_at(view, [(left + right) / 2, (bottom + top) / 2, 0], (top - bottom) / 2)
         field, array = panel["field"], panel["array"]
+        view.Background = [
+            0.72 if array.endswith("_difference") else 1.0
+        ] * 3  # zero is white there
         if array:
             data = source(field, "difference" if array.endswith("_difference") else "quantities")
             data.UpdatePipeline(panel["time"])
             _show(data, view, panel)
         else:
-            style.show_marks(source(field), view, [0.15, 0.15, 0.15], 1).Representation = "Wireframe"
+            style.show_marks(
+                source(field), view, [0.15, 0.15, 0.15], 1
+            ).Representation = "Wireframe"
         if panel["standoff"]:
-            style.show_marks(source(field, "standoff"), view)
-        simple.SaveScreenshot(panel["file"], view, ImageResolution=panel["size"], CompressionLevel="1")
+            style.show_marks(source(field, "standoff"), view, panel["standoff"])
+        simple.SaveScreenshot(
+            panel["file"], view, ImageResolution=panel["size"], CompressionLevel="1"
+        )
         print("drawn", flush=True)
 
 
@@ -55,9 +66,15 @@ def _show(data: Any, view: Any, panel: dict[str, Any]) -> None:
         style.look_at_surface(view, [*panel["bounds"], 0, height])
     display = style.show_field(data, view, array, lit=panel["raised"])
     display.LookupTable.ColorSpace = "RGB"
-    display.LookupTable.RGBPoints = np.column_stack([np.linspace(low, high, len(panel["colours"])), panel["colours"]]).ravel().tolist()
+    display.LookupTable.RGBPoints = (
+        np.column_stack([np.linspace(low, high, len(panel["colours"])), panel["colours"]])
+        .ravel()
+        .tolist()
+    )
     if panel["contours"]:
         levels = np.linspace(low, high, 18)[1:-1]
-        levels = levels[abs(levels - 1) > 0.02 * (high - low)]  # not through the free stream's noise
+        levels = levels[
+            abs(levels - 1) > 0.02 * (high - low)
+        ]  # not through the free stream's noise
         lines = simple.Contour(Input=data, ContourBy=["POINTS", array], Isosurfaces=levels.tolist())
         style.show_marks(lines, view, [1, 1, 1], 1).Opacity = 0.35

@@ -58,10 +58,10 @@ def look_at(view: Any, centre: Sequence[float], half_height: float) -> None:
     view.CameraViewUp, view.CameraParallelScale = [0, 1, 0], half_height
 
 
-def look_at_surface(view: Any, bounds: Sequence[float]) -> None:
+def look_at_surface(view: Any, bounds: Sequence[float], zoom: float = 0.37) -> None:
     """From downstream and above, where the deficit behind the shock can be seen into."""
     centre = [(low + high) / 2 for low, high in zip(bounds[::2], bounds[1::2])]
     size = max(bounds[1] - bounds[0], bounds[3] - bounds[2])
     view.CameraFocalPoint = view.CenterOfRotation = centre
     view.CameraPosition = [c + size * step for c, step in zip(centre, (2.0, -1.5, 1.9))]
-    view.CameraViewUp, view.CameraParallelScale = [0, 0, 1], 0.45 * size
+    view.CameraViewUp, view.CameraParallelScale = [0, 0, 1], zoom * size

@@ -13,7 +13,11 @@ def follow_view() -> None:
     """Refit the probe after each zoom or pan of the active view. A remote server has no view."""
     connection = servermanager.ActiveConnection
     view = simple.GetActiveView() if connection is not None and not connection.IsRemote() else None
-    if view is None or not hasattr(view, "CameraParallelScale") or view.GetGlobalIDAsString() in _watched:
+    if (
+        view is None
+        or not hasattr(view, "CameraParallelScale")
+        or view.GetGlobalIDAsString() in _watched
+    ):
         return
     interactor = view.GetInteractor()
     if interactor is not None:

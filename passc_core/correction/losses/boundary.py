@@ -14,7 +14,9 @@ class BoundaryLoss:
         entering = problem.mesh.unit_normals(far) @ stream.direction < -1 / stream.mach
         self._inflow = np.vstack([problem.edges("inflow"), far[entering]])
 
-    def _draw(self, edges: np.ndarray, count: int, levels: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    def _draw(
+        self, edges: np.ndarray, count: int, levels: int, random: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Points spread evenly by length, each at the same random times, and their normals."""
         mesh = self._problem.mesh
         lengths = mesh.lengths(edges)

@@ -27,7 +27,9 @@ class DataLoss:
         nodes = problem.mesh.points
         self._points = np.vstack([np.insert(nodes, 0, time, axis=1) for time in problem.times])
         self._targets = problem.states.reshape(-1, 4)
-        self._weights = np.concatenate([shock_weights(problem.mesh, s[:, 0]) for s in problem.states])
+        self._weights = np.concatenate(
+            [shock_weights(problem.mesh, s[:, 0]) for s in problem.states]
+        )
         self.size = len(self._points)
 
     def pieces(self, rows: np.ndarray) -> list[Piece]:
@@ -35,4 +37,7 @@ class DataLoss:
             misfit = (states - like(states, self._targets[part])).square().mean(1)
             return {"data": misfit @ like(states, self._weights[part]) / len(rows)}
 
-        return [Piece(self._points[rows[part]], partial(loss, rows[part])) for part in portions(len(rows))]
+        return [
+            Piece(self._points[rows[part]], partial(loss, rows[part]))
+            for part in portions(len(rows))
+        ]

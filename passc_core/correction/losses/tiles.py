@@ -14,6 +14,9 @@ TILES = 4
 def tile_piece(patches: np.ndarray, rule: BoxRule, gas: Gas) -> Piece:
     def loss(states: torch.Tensor) -> dict[str, torch.Tensor]:
         residual = residuals(states, patches, rule, gas)
-        return {"tiles": saturated_square(residual).mean(), "aggregates": saturated_square(residual.mean(1)).mean()}
+        return {
+            "tiles": saturated_square(residual).mean(),
+            "aggregates": saturated_square(residual.mean(1)).mean(),
+        }
 
     return Piece(rule.points(patches).reshape(-1, 3), loss)

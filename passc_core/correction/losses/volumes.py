@@ -28,20 +28,24 @@ class StratumBalance:
 
     def update(self, losses: np.ndarray) -> None:
         if np.isfinite(losses).all():
-            self.average = DECAY * self.average + (1 - DECAY) * losses if self.average.any() else losses
+            self.average = (
+                DECAY * self.average + (1 - DECAY) * losses if self.average.any() else losses
+            )
 
 
-def volume_pieces(boxes: np.ndarray, rule: BoxRule, gas: Gas, balance: StratumBalance) -> list[Piece]:
+def volume_pieces(
+    boxes: np.ndarray, weights: np.ndarray, rule: BoxRule, gas: Gas, balance: StratumBalance
+) -> list[Piece]:
     """``boxes`` comes stratum by stratum. The loss ``strata`` only feeds the balance."""
     membership = np.eye(STRATA)[np.arange(len(boxes)) * STRATA // len(boxes)]
-    membership /= membership.sum(axis=0)
+    membership *= weights[:, None] / membership.sum(axis=0)
 
     def loss(part: slice, states: torch.Tensor) -> dict[str, torch.Tensor]:
         residual = residuals(states, boxes[part], rule, gas)[:, 0]
         strata = saturated_square(residual) @ like(states, membership[part])
         return {
             "volumes": strata @ like(states, balance.weights / STRATA),
-            "entropy": entropy_hinge(residual).sum() / len(boxes),
+            "entropy": entropy_hinge(residual) @ like(states, weights[part]) / len(boxes),
             "strata": strata.detach(),
         }
 

@@ -27,15 +27,30 @@ def shock_table(region: Region, shock: np.ndarray) -> np.ndarray:
     # The front is lost just short of the boundary, so carry it straight on.
     ends = 1.2 * y[[0, -1]]
     end_slopes = np.sign(ends) * np.sqrt(1 / normal[[0, -1]] ** 2 - 1)
-    x = np.concatenate([[x[0] + end_slopes[0] * (ends[0] - y[0])], x, [x[-1] + end_slopes[1] * (ends[1] - y[-1])]])
-    y, slope = np.concatenate([ends[:1], y, ends[1:]]), np.concatenate([end_slopes[:1], slope, end_slopes[1:]])
+    x = np.concatenate(
+        [[x[0] + end_slopes[0] * (ends[0] - y[0])], x, [x[-1] + end_slopes[1] * (ends[1] - y[-1])]]
+    )
+    y, slope = (
+        np.concatenate([ends[:1], y, ends[1:]]),
+        np.concatenate([end_slopes[:1], slope, end_slopes[1:]]),
+    )
 
     steepest = np.sqrt(stream.mach**2 - 1)  # no shock lies flatter than a Mach wave
     slope = slope.clip(-steepest, steepest)
-    behind = np.array(shocks.state_behind(np.array([np.ones_like(slope), -slope]) / np.hypot(1, slope), stream.scaled_gas))
+    behind = np.array(
+        shocks.state_behind(
+            np.array([np.ones_like(slope), -slope]) / np.hypot(1, slope), stream.scaled_gas
+        )
+    )
     kernel = np.hanning(17) / np.hanning(17).sum()
-    depth = np.interp(y, lateral, np.convolve(np.pad(_BAND * width / normal, 8, "edge"), kernel, "valid"))
+    depth = np.interp(
+        y, lateral, np.convolve(np.pad(_BAND * width / normal, 8, "edge"), kernel, "valid")
+    )
     settled = region.fem(x + depth, y)
     known = np.isfinite(settled[:, 0])
-    settled = np.array([np.interp(y, y[known], column[known]) for column in settled.T]) if known.any() else behind
+    settled = (
+        np.array([np.interp(y, y[known], column[known]) for column in settled.T])
+        if known.any()
+        else behind
+    )
     return np.vstack([y, x, depth, behind, settled])

@@ -24,7 +24,9 @@ type Point = Mapping[str, Tensor]
 def initial_weights(seed: int) -> dict[str, Tensor]:
     generator, weights = torch.Generator().manual_seed(seed), {}
     for layer, (inputs, outputs) in enumerate(zip(WIDTHS, WIDTHS[1:])):  # noqa: RUF007
-        drawn = torch.randn(outputs, inputs + 1, generator=generator, dtype=torch.float64) / math.sqrt(inputs)
+        drawn = torch.randn(
+            outputs, inputs + 1, generator=generator, dtype=torch.float64
+        ) / math.sqrt(inputs)
         weights[f"weight{layer}"], weights[f"bias{layer}"] = drawn[:, 1:].clone(), drawn[:, 0] / 2
     return weights
 
@@ -42,7 +44,9 @@ def network(parameters: Parameters, point: Point, span: float) -> Tensor:
         value, change = both[0] + parameters[f"bias{layer}"], both[1:]
     pressure, free, tangential = torch.cat([value[None], change]).T
     product_rule = torch.stack([0 * slope, bend * tangential[0], free[0]])
-    return torch.stack([pressure, outward * free + slope * tangential + product_rule, tangential], 1)
+    return torch.stack(
+        [pressure, outward * free + slope * tangential + product_rule, tangential], 1
+    )
 
 
 def data_residual(parameters: Parameters, point: Point, span: float, stream: FreeStream) -> Tensor:
@@ -61,14 +65,20 @@ def euler_residual(parameters: Parameters, point: Point, span: float, stream: Fr
     gradient = torch.stack([d_r, (by_angle - radius_slope * d_r) / radius])
 
     mach, pressure_gradient = value[1:], gradient[:, 0]
-    temperature_gradient = -(gamma - 1) * (gradient[:, 1:] @ mach) / (1 + (gamma - 1) / 2 * (mach @ mach))
+    temperature_gradient = (
+        -(gamma - 1) * (gradient[:, 1:] @ mach) / (1 + (gamma - 1) / 2 * (mach @ mach))
+    )
     velocity_gradient = gradient[:, 1:] + torch.outer(temperature_gradient, mach) / 2
     divergence = velocity_gradient[0, 0] + velocity_gradient[1, 1] + mach[0] / radius
     turning = mach[1] / radius * torch.stack([-mach[1], mach[0]])
     mass = mach @ pressure_gradient / gamma + divergence
     momentum = mach @ velocity_gradient + turning + pressure_gradient / gamma
     # Implied by the others, but only weakly near the stagnation point, where it fixes the pressure.
-    entropy = mach @ (temperature_gradient - (1 - 1 / gamma) * pressure_gradient) / (mach @ mach + 0.01).sqrt()
+    entropy = (
+        mach
+        @ (temperature_gradient - (1 - 1 / gamma) * pressure_gradient)
+        / (mach @ mach + 0.01).sqrt()
+    )
     length = (radius * (outer - inner) / outer).sqrt() / (1 + mach @ mach).sqrt()
     return torch.cat([mass[None], momentum, 3 * entropy[None]]) * length
 
@@ -77,7 +87,15 @@ def jump_residual(parameters: Parameters, point: Point, span: float, stream: Fre
     """The mismatch with the Rankine-Hugoniot conditions on the trainable curve."""
     tilt = point["basis"][1] @ parameters["shock"]
     cos, sin, norm = point["angle"].cos(), point["angle"].sin(), (1 + tilt * tilt).sqrt()
-    density, u, v, temperature = shocks.state_behind(((cos + tilt * sin) / norm, (tilt * cos - sin) / norm), stream.scaled_gas)
+    density, u, v, temperature = shocks.state_behind(
+        ((cos + tilt * sin) / norm, (tilt * cos - sin) / norm), stream.scaled_gas
+    )
     sound = temperature.clamp(min=0.1).sqrt() / stream.mach
-    behind = torch.stack([(density * temperature).clamp(min=0.1).log(), (v * sin - u * cos) / sound, (u * sin + v * cos) / sound])
+    behind = torch.stack(
+        [
+            (density * temperature).clamp(min=0.1).log(),
+            (v * sin - u * cos) / sound,
+            (u * sin + v * cos) / sound,
+        ]
+    )
     return network(parameters, point, span)[0] - behind

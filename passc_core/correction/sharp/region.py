@@ -43,7 +43,9 @@ class Region:
         states[:, 2] *= sign
         return states
 
-    def position(self, across: np.ndarray, outward: np.ndarray | float, shock: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def position(
+        self, across: np.ndarray, outward: np.ndarray | float, shock: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         inner, outer = np.exp(chebval(across, self.wall)), np.exp(chebval(across, shock))
         radius = inner + outward * (outer - inner)
         return -radius * np.cos(across * self.span), radius * np.sin(across * self.span)
@@ -61,35 +63,71 @@ def find_region(flow: Flow) -> Region:
         raise Unsuitable("there is no detached bow shock") from error
     if np.isnan(body.radius):
         raise Unsuitable("the nose is sharp or flat")
-    if sum(map(flow.mesh.is_hole, flow.mesh.loops())) > flow.mesh.is_hole(body.wall) * (body.wall[0, 0] == body.wall[-1, 1]):
+    if sum(map(flow.mesh.is_hole, flow.mesh.loops())) > flow.mesh.is_hole(body.wall) * (
+        body.wall[0, 0] == body.wall[-1, 1]
+    ):
         raise Unsuitable("there is more than one body")
 
     # The pole lies far enough back that the flow leaves the region faster than sound.
     steep = flow.mesh.unit_normals(body.wall) @ flow.stream.direction > 0.25
-    unit = float(np.clip(flow.aligned[body.wall[steep], 0].max() - body.nose[0], body.radius, 3 * body.radius))
+    unit = float(
+        np.clip(
+            flow.aligned[body.wall[steep], 0].max() - body.nose[0], body.radius, 3 * body.radius
+        )
+    )
     pole = body.nose + np.array([unit, 0])
     outline = ((flow.aligned[np.unique(body.wall)] - pole) / unit).T[::-1]
-    table = np.array([(front.points[:, 1] - pole[1]) / unit, (front.smooth - pole[0]) / unit, front.normals[:, 0], front.widths / unit])
+    table = np.array(
+        [
+            (front.points[:, 1] - pole[1]) / unit,
+            (front.smooth - pole[0]) / unit,
+            front.normals[:, 0],
+            front.widths / unit,
+        ]
+    )
     if body.side:
-        outline, table = (np.hstack([rows, rows * np.append(-1, np.ones(len(rows) - 1))[:, None]]) for rows in (outline, table))
+        outline, table = (
+            np.hstack([rows, rows * np.append(-1, np.ones(len(rows) - 1))[:, None]])
+            for rows in (outline, table)
+        )
         table = table[:, np.argsort(table[0])]
 
     wall_angles, shock_angles = (np.arctan2(rows[0], -rows[1]) for rows in (outline, table))
-    wall_reach, shock_reach = (min(-angles.min(), angles.max()) for angles in (wall_angles, shock_angles))
+    wall_reach, shock_reach = (
+        min(-angles.min(), angles.max()) for angles in (wall_angles, shock_angles)
+    )
     span = float(min(_SPAN, wall_reach, shock_reach + 2 * _BLEND))
     if span < _LEAST_SPAN:
         raise Unsuitable("the shock or the wall ends too close to the nose")
 
     def series(rows: np.ndarray, angles: np.ndarray, degree: int) -> np.ndarray:
         near = abs(angles) <= 1.02 * span
-        return chebfit(angles[near] / span, np.log(np.hypot(*rows[:2, near])), min(degree, near.sum() // 3))
+        return chebfit(
+            angles[near] / span,
+            np.log(np.hypot(*rows[:2, near])),
+            min(degree, int(near.sum()) // 3),
+        )
 
     wall, shock = series(outline, wall_angles, 14), series(table, shock_angles, 6)
     near = abs(wall_angles) <= span
-    if abs(chebval(wall_angles[near] / span, wall) - np.log(np.hypot(*outline[:, near]))).max() > 0.01:
+    if (
+        abs(chebval(wall_angles[near] / span, wall) - np.log(np.hypot(*outline[:, near]))).max()
+        > 0.01
+    ):
         raise Unsuitable("the wall is not smooth round the nose")
     reach, blend = (span + 2e-2, 1e-2) if span == wall_reach else (span, float(_BLEND))
-    region = Region(flow, body.side, pole, unit, span, reach, blend, wall, np.pad(shock, (0, SHOCK_DEGREE + 1 - len(shock))), table)
+    region = Region(
+        flow,
+        body.side,
+        pole,
+        unit,
+        span,
+        reach,
+        blend,
+        wall,
+        np.pad(shock, (0, SHOCK_DEGREE + 1 - len(shock))),
+        table,
+    )
     x, y = ((flow.aligned - pole) / unit).T
     ahead = (region.widths_behind_shock(x, y) < -3) & (y > table[0, 0]) & (y < table[0, -1])
     if abs(flow.states[ahead, 0] - 1).max(initial=0) > 0.25:

@@ -36,23 +36,38 @@ class SharpMethod:
         random = np.random.default_rng(seed)
         # Points crowd towards the nose, the wall and the shock, where the answer is most sensitive.
         even = np.linspace(-1, 1, 45)
-        across, outward = np.meshgrid(0.7 * even + 0.3 * even**3, np.sin(np.linspace(0, np.pi / 2, 16)) ** 2)
+        across, outward = np.meshgrid(
+            0.7 * even + 0.3 * even**3, np.sin(np.linspace(0, np.pi / 2, 16)) ** 2
+        )
         across = (across + random.uniform(-0.02, 0.02, across.shape)).clip(-1, 1)
         self._terms: dict[str, tuple[Callable[..., Tensor], equations.Point]] = {
             "data": (equations.data_residual, self._data(random)),
             "physics": (equations.euler_residual, self._points(across.ravel(), outward.ravel())),
-            "boundary": (equations.jump_residual, self._points(np.linspace(-1, 1, 81), np.ones(81))),
+            "boundary": (
+                equations.jump_residual,
+                self._points(np.linspace(-1, 1, 81), np.ones(81)),
+            ),
         }
 
-    def _points(self, across: np.ndarray, outward: np.ndarray, **more: np.ndarray) -> dict[str, Tensor]:
+    def _points(
+        self, across: np.ndarray, outward: np.ndarray, **more: np.ndarray
+    ) -> dict[str, Tensor]:
         span = self._region.span
 
         def derivatives(series: np.ndarray, count: int) -> np.ndarray:
-            return np.array([chebval(across, chebder(series, order)) / span**order for order in range(count)])
+            return np.array(
+                [chebval(across, chebder(series, order)) / span**order for order in range(count)]
+            )
 
         wall = derivatives(self._region.wall, 3).T
         basis = derivatives(np.eye(SHOCK_DEGREE + 1), 2).transpose(2, 0, 1)
-        arrays = {"across": across, "outward": outward, "angle": across * span, "wall": wall, "basis": basis}
+        arrays = {
+            "across": across,
+            "outward": outward,
+            "angle": across * span,
+            "wall": wall,
+            "basis": basis,
+        }
         return {name: torch.tensor(array) for name, array in (arrays | more).items()}
 
     def _data(self, random: np.random.Generator) -> dict[str, Tensor]:
@@ -61,8 +76,13 @@ class SharpMethod:
         x, y = region.position(across, outward, region.shock)
         density, u, v, temperature = region.fem(x, y).T
         sound, angle = np.sqrt(temperature) / region.flow.stream.mach, across * region.span
-        radial, tangential = v * np.sin(angle) - u * np.cos(angle), u * np.sin(angle) + v * np.cos(angle)
-        target = np.column_stack([np.log(density * temperature), radial / sound, tangential / sound])
+        radial, tangential = (
+            v * np.sin(angle) - u * np.cos(angle),
+            u * np.sin(angle) + v * np.cos(angle),
+        )
+        target = np.column_stack(
+            [np.log(density * temperature), radial / sound, tangential / sound]
+        )
         trust = smoothstep(region.widths_behind_shock(x, y) - 0.4)
         kept = np.isfinite(density) & (trust > 0)
         if kept.sum() < 40:
@@ -75,7 +95,9 @@ class SharpMethod:
         handover = min((share - _DATA_ONLY) / (_HANDED_OVER - _DATA_ONLY), 1)
         return {"data": _LEAST_DATA_WEIGHT**handover, "physics": 1.0, "boundary": _JUMP_WEIGHT}
 
-    def _mapped(self, term: str, transform: Callable[[Any], Any], parameters: equations.Parameters) -> Any:
+    def _mapped(
+        self, term: str, transform: Callable[[Any], Any], parameters: equations.Parameters
+    ) -> Any:
         residual, points = self._terms[term]
         function = partial(residual, span=self._region.span, stream=self._region.flow.stream)
         return vmap(transform(function), in_dims=(None, 0))(parameters, points)
@@ -99,9 +121,17 @@ class SharpMethod:
         for _ in range(12):
             factor, failed = torch.linalg.cholesky_ex(curvature + self._damping * identity)
             change = torch.cholesky_solve(slope[:, None], factor)[:, 0].split(sizes)
-            trial = {name: old - part.view_as(old) for (name, old), part in zip(self._parameters.items(), change)}
-            losses = {term: float(self._residuals(term, trial).square().mean()) for term in self._terms}
-            if not failed and sum(weight * losses[term] for term, weight in weights.items()) < before:
+            trial = {
+                name: old - part.view_as(old)
+                for (name, old), part in zip(self._parameters.items(), change)
+            }
+            losses = {
+                term: float(self._residuals(term, trial).square().mean()) for term in self._terms
+            }
+            if (
+                not failed
+                and sum(weight * losses[term] for term, weight in weights.items()) < before
+            ):
                 self._parameters, self._losses = trial, losses
                 self._damping = max(self._damping / 3, 1e-13)
                 return
@@ -112,24 +142,41 @@ class SharpMethod:
         total = sum(weight * self._losses[term] for term, weight in weights.items() if weight)
         metric = self._losses["physics"] + self._losses["boundary"]
         schedule = {f"weight_{term}": weight for term, weight in weights.items()}
-        return {"total": total, "metric": metric, **self._losses, **schedule, "step_size": 1 / self._damping}
+        return {
+            "total": total,
+            "metric": metric,
+            **self._losses,
+            **schedule,
+            "step_size": 1 / self._damping,
+        }
 
     def state(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         arrays = {name: tensor.numpy() for name, tensor in self._parameters.items()}
         return {"damping": self._damping, "losses": self._losses}, arrays
 
     def restore(self, values: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None:
-        self._parameters = {name: torch.tensor(arrays[name]).view_as(old) for name, old in self._parameters.items()}
+        self._parameters = {
+            name: torch.tensor(arrays[name]).view_as(old) for name, old in self._parameters.items()
+        }
         self._damping, self._losses = values["damping"], values["losses"]
 
     def result(self) -> dict[str, np.ndarray]:
         region, (_, arrays) = self._region, self.state()
-        shift = region.widths_behind_shock(*region.position(np.linspace(-0.6, 0.6, 25), 1.0, arrays["shock"]))
+        shift = region.widths_behind_shock(
+            *region.position(np.linspace(-0.6, 0.6, 25), 1.0, arrays["shock"])
+        )
         _, lateral = region.position(np.linspace(-1.02, 1.02, 201), 1.0, arrays["shock"])
         solved = self._losses["physics"] + self._losses["boundary"] < _LARGEST_RESIDUAL**2
         if self._physics and not (solved and (np.diff(lateral) > 0).all()):
-            raise Unsuitable("the equations could not be met behind a smooth shock in the time given")
+            raise Unsuitable(
+                "the equations could not be met behind a smooth shock in the time given"
+            )
         if abs(shift).max() > _LARGEST_SHIFT:
-            raise Unsuitable("the steady shock lies well away from the FEM's, which may not have settled")
-        frame = {name: np.array(getattr(region, name)) for name in ("pole", "unit", "span", "reach", "blend", "wall")}
+            raise Unsuitable(
+                "the steady shock lies well away from the FEM's, which may not have settled"
+            )
+        frame = {
+            name: np.array(getattr(region, name))
+            for name in ("pole", "unit", "span", "reach", "blend", "wall")
+        }
         return {**arrays, **frame, "curve": shock_table(region, arrays["shock"])}

@@ -26,7 +26,9 @@ def smoothstep(x: np.ndarray) -> np.ndarray:
 def temperature_at(mach_squared: Any, stream: FreeStream) -> Any:
     """The scaled temperature of gas that has the free stream's total enthalpy."""
     gamma = stream.gas.gamma
-    return shocks.stagnation_temperature_ratio(stream.mach, gamma) / (1 + (gamma - 1) / 2 * mach_squared)
+    return shocks.stagnation_temperature_ratio(stream.mach, gamma) / (
+        1 + (gamma - 1) / 2 * mach_squared
+    )
 
 
 class FittedShockField:
@@ -37,7 +39,10 @@ class FittedShockField:
     """
 
     def __init__(
-        self, arrays: Mapping[str, np.ndarray], stream: FreeStream, fem: Callable[[np.ndarray], np.ndarray]
+        self,
+        arrays: Mapping[str, np.ndarray],
+        stream: FreeStream,
+        fem: Callable[[np.ndarray], np.ndarray],
     ) -> None:
         self._arrays, self._stream, self._fem = dict(arrays), stream, fem
         self._layers = sum(name.startswith("weight") for name in arrays)
@@ -64,7 +69,9 @@ class FittedShockField:
     def _nose(self, x: np.ndarray, y: np.ndarray, angle: np.ndarray) -> np.ndarray:
         across = angle / self._arrays["span"]
         wall, shock = (np.exp(chebval(across, self._arrays[name])) for name in ("wall", "shock"))
-        log_pressure, radial, tangential = self.network(across, (np.hypot(x, y) - wall) / (shock - wall)).T
+        log_pressure, radial, tangential = self.network(
+            across, (np.hypot(x, y) - wall) / (shock - wall)
+        ).T
         temperature = temperature_at(radial**2 + tangential**2, self._stream)
         sound, cos, sin = np.sqrt(temperature) / self._stream.mach, np.cos(angle), np.sin(angle)
         u, v = sound * (tangential * sin - radial * cos), sound * (tangential * cos + radial * sin)

@@ -33,7 +33,9 @@ class FourierNetwork:
     def _forward(self, z: np.ndarray) -> np.ndarray:
         turns = z @ self._arrays["frequencies"]
         phases = ((turns - np.rint(turns)) * (2 * np.pi)).astype(np.float32)
-        x = _silu(self._linear("entry", np.hstack([z.astype(np.float32), np.sin(phases), np.cos(phases)])))
+        x = _silu(
+            self._linear("entry", np.hstack([z.astype(np.float32), np.sin(phases), np.cos(phases)]))
+        )
         mean = np.full((x.shape[1], 1), 1 / x.shape[1], np.float32)
         for block in (f"blocks.{index}" for index in range(self._blocks)):
             x += self._linear(f"{block}.second", _silu(self._linear(f"{block}.first", x)))
@@ -51,5 +53,7 @@ class FourierNetwork:
         for start in range(0, len(z), _CHUNK):
             states[start : start + _CHUNK] = self._forward(z[start : start + _CHUNK])
         if self._arrays["positive"].all():
-            states[:, ::3] = np.logaddexp(0, SOFTPLUS_SHARPNESS * states[:, ::3]) / SOFTPLUS_SHARPNESS
+            states[:, ::3] = (
+                np.logaddexp(0, SOFTPLUS_SHARPNESS * states[:, ::3]) / SOFTPLUS_SHARPNESS
+            )
         return states

@@ -1,0 +1,32 @@
+# Every target installs what it needs first, and is safe to repeat.
+BIN := .venv/bin
+DEMO := runs/demo
+
+.PHONY: demo test lint setup checkpoints test-paraview-5.13
+
+demo: setup
+	$(BIN)/passc run demo -o $(DEMO) --overwrite
+	$(BIN)/passc render $(DEMO)
+	@echo
+	@echo "The pictures are in $(DEMO)/figures; start with report.html."
+	@echo "To inspect the shock in ParaView, run: $(BIN)/passc view $(DEMO)"
+
+test: lint checkpoints
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lint:
+	@scripts/setup.sh develop
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+setup:
+	@scripts/setup.sh
+
+checkpoints: setup
+	@scripts/checkpoints.sh
+
+test-paraview-5.13:
+	@scripts/setup.sh develop
+	scripts/paraview-5.13.sh

@@ -1,0 +1,48 @@
+"""Runs inside pvpython for filters.py, and prints what it measured as JSON."""
+
+import json
+import resource
+import sys
+import time
+from typing import Any
+
+from paraview import simple
+
+NAMES = (
+    "StandOffDistance RayleighPitot ShockFront FlowQuantities ConservationResidual ExactShockLayer"
+)
+
+
+def seconds(algorithm: Any, repeats: int) -> float:
+    """The best time to execute again, as when a property or the time step changes."""
+    times = []
+    for _ in range(repeats):
+        algorithm.GetClientSideObject().Modified()
+        began = time.perf_counter()
+        algorithm.GetClientSideObject().Update()
+        times.append(time.perf_counter() - began)
+    return min(times)
+
+
+if sys.argv[1] == "probe":
+    side = int(sys.argv[3])
+    square = simple.Plane(Origin=[0, 0, 0], Point1=[2, 0, 0], Point2=[0, 1, 0])
+    probe = simple.PASSCNetworkProbe(
+        square, CaseFile=sys.argv[2], Points="Grid", Resolution=[side, side]
+    )
+    reports: list[None] = []
+    probe.GetClientSideObject().AddObserver("ProgressEvent", lambda *_: reports.append(None))
+    print(
+        json.dumps(
+            [
+                seconds(probe, 1 if side > 1000 else 3),
+                resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+                len(reports),
+            ]
+        )
+    )
+else:
+    flow = simple.OpenDataFile(sys.argv[2])
+    filters = {name: getattr(simple, f"PASSC{name}")(flow) for name in NAMES.split()}
+    filters["Difference"] = simple.PASSCDifference(Input=[flow, simple.OpenDataFile(sys.argv[2])])
+    print(json.dumps({name: seconds(algorithm, 5) for name, algorithm in filters.items()}))

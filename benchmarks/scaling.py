@@ -1,0 +1,53 @@
+"""Two ranks against one, and ten times the nodes against paper size, in developed flow.
+
+usage: OMP_NUM_THREADS=1 python benchmarks/scaling.py RUN    (RUN: a finished paper case)
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from marching import march
+
+import passc_core
+from passc_core.cases.schema import MeshSettings
+from passc_core.launching.mpi import mpiexec
+from passc_core.meshing.plan import transfer
+from passc_core.meshing.shapes import generate
+from passc_core.runs.anchors import Anchors
+
+
+def cost(folder: Path, ranks: int, steps: int) -> list[float]:
+    program = [
+        sys.executable,
+        str(Path(__file__).with_name("marching.py")),
+        str(folder),
+        str(steps),
+    ]
+    return list(json.loads(subprocess.check_output([str(mpiexec()), "-n", str(ranks), *program])))
+
+
+run = passc_core.open_run(sys.argv[1])
+(one, memory), (two, _) = (min(cost(run.path, ranks, 400) for _ in range(2)) for ranks in (1, 2))
+print(
+    f"one rank {one * 1e3:.1f} ms and {memory:.0f} MB; two ranks {one / two:.2f} times faster",
+    flush=True,
+)
+
+with tempfile.TemporaryDirectory() as scratch:
+    coarse, mesh = run.anchors(), generate(MeshSettings(refinement=3.2))
+    state = transfer(coarse.mesh, coarse.states[-1], mesh, run.stream)
+    _, settled = march(
+        run, Anchors(mesh, coarse.times[-1:], state[None]), 200, {}
+    )  # the shock sharpens
+    large = replace(run, path=Path(scratch))
+    large.save()
+    settled.save(large.path / "anchors.npz")
+    seconds, megabytes = cost(large.path, 1, 120)
+print(
+    f"{len(mesh.points) / len(coarse.mesh.points):.1f} times the nodes: {seconds / one:.1f} times "
+    f"the time per step, {megabytes / memory:.1f} times the memory"
+)

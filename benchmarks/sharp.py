@@ -1,0 +1,47 @@
+"""The preset sharp on a steady solution at paper size: three seeds, an ablation, and a finer mesh.
+
+usage: python benchmarks/sharp.py MACH [REFINEMENT]    (the finer mesh should take about as long)
+"""
+
+import sys
+import tempfile
+import time
+from typing import Any
+
+import passc_core
+
+KEYS = [f"shock_layer_error_{name}" for name in ("density", "pressure", "temperature")]
+KEYS += [
+    "shock_width_over_radius",
+    "standoff_error",
+    "pitot_error",
+    "least_density_ratio",
+    "conservation_residual",
+]
+
+
+def report(label: str, began: float, run: Any, field: str) -> None:
+    seconds, scores = time.perf_counter() - began, passc_core.measure(run)[field]
+    values = " ".join(f"{scores[key]:10.2e}" for key in KEYS)
+    print(
+        f"{label:22}{seconds:5.0f} s {values} {scores.get('preset', '')} "
+        f"{scores.get('worse_than_fem', '')}",
+        flush=True,
+    )
+
+
+case = {"freestream.mach": float(sys.argv[1]), "time.steady": True}
+print(f"Mach {sys.argv[1]}:", *KEYS)
+with tempfile.TemporaryDirectory() as folder:
+    report("FEM", time.perf_counter(), passc_core.solve("paper-m5", folder, case), "fem")
+    for seed, physics in ((0, True), (1, True), (2, True), (0, False)):
+        training = {"training.preset": "sharp", "training.seed": seed, "training.physics": physics}
+        label = f"sharp, seed {seed}" if physics else "sharp, data alone"
+        report(label, time.perf_counter(), passc_core.train(folder, training), "passc")
+    finer = case | {"mesh.refinement": float(sys.argv[2]) if sys.argv[2:] else 1.8}
+    report(
+        "FEM, finer",
+        time.perf_counter(),
+        passc_core.solve("paper-m5", folder, finer, overwrite=True),
+        "fem",
+    )

@@ -1,0 +1,29 @@
+"""A time step with the defaults against the paper's recipe, at paper size, in developed flow.
+
+usage: OMP_NUM_THREADS=1 python benchmarks/step.py RUN [STEPS]    (RUN: a finished paper case)
+"""
+
+import sys
+
+from marching import march
+
+import passc_core
+
+RECIPE = {
+    "solver.assembly": "ufl",
+    "solver.linear": "mumps",
+    "solver.jacobian_lag": 0,
+    "solver.predictor": False,
+    "solver.local_solves": False,
+}
+
+run, steps = passc_core.open_run(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 200
+fast, ours = march(run, run.anchors(), steps, {})
+_, tight = march(run, run.anchors(), steps, {"solver.tolerance": 1e-9})
+slow, _ = march(run, run.anchors(), steps, RECIPE)
+density, reference = ours.states[-1, :, 0], tight.states[-1, :, 0]
+print(
+    f"Mach {run.stream.mach:g}, {steps} steps: recipe {slow:.2f} s, defaults {fast * 1e3:.1f} ms, "
+    f"{slow / fast:.0f} times faster; density off by "
+    f"{abs(density - reference).sum() / reference.sum():.1e}"
+)

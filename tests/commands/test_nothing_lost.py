@@ -1,0 +1,138 @@
+import random
+import resource
+import signal
+import subprocess
+import time
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from support import PASSC, overrides, passc, refusal
+
+import passc_core
+
+SOLVE = {"mesh.refinement": 0.25, "time.end": 6e-4, "output.frames": 40, "solver.tolerance": 1e-7}
+
+
+@contextmanager
+def running(*arguments):
+    with subprocess.Popen(
+        [PASSC, *map(str, arguments)], stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def wait_for(process, condition):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert process.poll() is None and time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def steps(folder):
+    return passc_core.open_run(folder).solve.steps if (folder / "case.passc").exists() else -1
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    return passc_core.solve("demo", tmp_path_factory.mktemp("unbroken"), SOLVE)
+
+
+def assert_same(folder, unbroken):
+    run = passc_core.open_run(folder)
+    assert run.solve.status == "finished"
+    assert run.frames == unbroken.frames
+    assert len(list(folder.glob("fem/*"))) == len(run.frames)
+    difference = abs(run.anchors().states - unbroken.anchors().states)
+    assert difference.mean() < 1e-6 and difference.max() < 1e-3
+
+
+def test_a_solve_survives_signals_and_changes_of_rank_count(tmp_path, unbroken):
+    command, moments = (
+        ["solve", "demo", "-o", tmp_path, "--resume", *overrides(SOLVE)],
+        random.Random(1),
+    )
+    for number, ranks in [
+        (signal.SIGKILL, 1),
+        (signal.SIGINT, 1),
+        (signal.SIGTERM, 2),
+        (signal.SIGKILL, 2),
+        (signal.SIGKILL, 1),
+    ]:
+        target = steps(tmp_path) + moments.randint(10, 30)
+        with running(*command, "--ranks", ranks) as process:
+            wait_for(process, lambda target=target: steps(tmp_path) > target)
+            time.sleep(moments.uniform(0, 0.1))
+            process.send_signal(number)
+            errors = process.communicate()[1]
+        assert "Traceback" not in errors
+        if number != signal.SIGKILL:
+            assert process.returncode == 130 and "--resume" in errors
+        assert "has not finished" in passc_core.measure(tmp_path)["fem"]["notes"][-1]
+    passc(*command)
+    assert_same(tmp_path, unbroken)
+
+
+def test_a_full_disk_leaves_a_run_that_resumes(tmp_path, unbroken):
+    def small_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000))
+
+    command = ["solve", "demo", "-o", tmp_path, *overrides(SOLVE)]
+    errors = passc(
+        *command, status=1, preexec_fn=small_disk, environment={"UCX_TLS": "self,tcp"}
+    ).stderr
+    assert "free some disk space" in errors
+    assert not list(tmp_path.rglob(".partial-*"))
+    assert passc_core.measure(tmp_path)["fem"]["mach"] == 5
+    passc(*command, "--resume")
+    assert_same(tmp_path, unbroken)
+
+
+@pytest.mark.parametrize(("preset", "epochs"), [("quick", 3), ("sharp", 60)])
+def test_a_training_survives_signals(request, solved, copy_of, preset, epochs):
+    run, moments = copy_of(solved), random.Random(2)
+    settings = overrides({"training.preset": preset, "training.epochs": epochs})
+    for number, arguments in [(signal.SIGTERM, settings), (signal.SIGKILL, ["--resume"])]:
+        with running("train", run, *arguments) as process:
+            assert "Training the preset" in process.stderr.readline()
+            time.sleep(moments.uniform(1, 3))
+            process.send_signal(number)
+            assert process.wait() in (130, -9)
+        assert "passc" not in passc_core.measure(run)
+    assert (run / "corrections" / "1" / "training.npz").exists()
+    passc("train", run, "--resume")
+    points = np.random.default_rng(0).random((500, 2))
+    resumed, whole = (
+        passc_core.probe(each, points, "passc") for each in (run, request.getfixturevalue(preset))
+    )
+    np.testing.assert_allclose(resumed["density"], whole["density"], rtol=1e-4)
+
+
+def test_two_processes_cannot_write_one_folder(tmp_path):
+    command = ["solve", "demo", "-o", tmp_path, "--overwrite", "--set", "time.end=1"]
+    with running(*command) as process:
+        wait_for(process, lambda: steps(tmp_path) >= 0)
+        assert "Another PASSC process" in refusal(*command)
+        assert "Another PASSC process" in refusal("train", tmp_path)
+
+
+def test_overwriting_takes_a_flag_and_a_good_case_and_spares_other_files(quick, copy_of):
+    run = copy_of(quick)
+    (run / "notes.txt").write_text("mine")
+    assert "--overwrite" in refusal("solve", "demo", "-o", run)
+    refusal("solve", "demo", "-o", run, "--overwrite", "--set", "mesh.file=absent.msh")
+    assert passc_core.open_run(run).correction().finished
+    assert not passc_core.solve("forebody", run, {"mesh.refinement": 0.4}, overwrite=True).trained
+    assert (run / "notes.txt").read_text() == "mine"
+
+
+def test_a_diverged_solve_keeps_its_last_good_state(tmp_path):
+    settings = {"mesh.refinement": 0.1, "freestream.mach": 30, "shock_capturing.coefficient": 0}
+    errors = passc("solve", "demo", "-o", tmp_path, *overrides(settings), status=1).stderr
+    assert "diverged at t =" in errors and "near x =" in errors
+    run = passc_core.open_run(tmp_path)
+    assert run.solve.status == "failed"
+    assert run.anchors().states[..., ::3].min() > 0

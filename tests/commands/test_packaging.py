@@ -1,0 +1,63 @@
+"""Installing into new environments outside the checkout."""
+
+import shutil
+import subprocess
+import sys
+import sysconfig
+
+import pytest
+from support import ROOT, measured, passc
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    """The working tree as a git repository of its own."""
+    folder = tmp_path_factory.mktemp("source")
+    for name in ("passc_core", "paraview_plugins", "state_files"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, folder)
+    git = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for arguments in (["init", "-q"], ["add", "."], ["commit", "-qm", "test"]):
+        subprocess.run([*git, *arguments], check=True)
+    return folder
+
+
+def install(folder, requirement, borrow=False):
+    """With ``borrow``, the test environment's packages satisfy the dependencies: they are 6 GB."""
+    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    if borrow:
+        (packages,) = folder.glob("lib/*/site-packages")
+        (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+        # mpi4py looks for MPI in the environment's own lib folder.
+        for library in (ROOT / ".venv" / "lib").glob("libmpi*"):
+            (folder / "lib" / library.name).symlink_to(library)
+    pip = [folder / "bin" / "pip", "install", "--quiet", "--constraint", ROOT / "constraints.txt"]
+    subprocess.run([*pip, requirement], check=True)
+    return {"program": folder / "bin" / "passc", "cwd": folder}
+
+
+def test_the_base_install_of_a_wheel_views_a_finished_run(source, sharp, tmp_path):
+    subprocess.run([sys.executable, "-m", "build", "--wheel", "-o", tmp_path, source], check=True)
+    installed = install(tmp_path / "env", next(tmp_path.glob("*.whl")))
+    assert passc("plugin", "path", **installed).stdout.startswith(str(tmp_path))
+    assert measured(sharp, **installed) == measured(sharp)
+    (tmp_path / "p.csv").write_text("x,y\n0.1,0.5\n")
+    assert (
+        "1.165" in passc("probe", sharp, tmp_path / "p.csv", "--field", "passc", **installed).stdout
+    )
+    assert (
+        "differences.png" in passc("render", sharp, "-o", tmp_path / "figures", **installed).stdout
+    )
+    assert (
+        len(list((tmp_path / "env").glob("lib/*/site-packages/passc_core/state_files/*.pvsm"))) == 4
+    )
+    assert "[solve]" in passc("solve", "demo", "-o", "run", status=2, **installed).stderr
+    assert "[train]" in passc("train", sharp, status=2, **installed).stderr
+
+
+def test_a_git_install_with_everything_runs_a_case(source, tmp_path):
+    installed = install(tmp_path / "env", f"passc[all] @ git+file://{source}", borrow=True)
+    assert passc("plugin", "path", **installed).stdout.startswith(str(tmp_path))
+    table = passc("run", "forebody", "-o", "run", "--set", "training.epochs=40", **installed).stdout
+    assert "preset sharp" in table

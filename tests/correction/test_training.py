@@ -1,0 +1,123 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+
+import passc_core
+from passc_core.correction.paper import PaperMethod
+from passc_core.correction.presets import PAPER, QUICK
+from passc_core.correction.problem import Problem
+from passc_core.inspection.networks.fourier import FourierNetwork
+
+
+def method_for(folder, preset):
+    run = passc_core.open_run(folder)
+    problem = Problem(run.anchors(), run.stream, run.boundaries)
+    return problem, PaperMethod(problem, preset, 0, True, torch.device("cpu"))
+
+
+def flat(tensors):
+    return torch.cat([tensor.detach().flatten() for tensor in tensors])
+
+
+@pytest.mark.parametrize("preset", [PAPER, QUICK])
+def test_numpy_and_pytorch_agree(solved, preset):
+    problem, method = method_for(solved, preset)
+    with torch.no_grad():
+        method.network.exit.weight.mul_(100)  # outputs of order one, as after training
+    weights = {name: tensor.numpy() for name, tensor in method.network.state_dict().items()}
+    z = np.random.default_rng(0).random((3000, 3)) * (problem.window, 2, 1)
+    t, *place = (z / problem.scale + problem.origin).T
+    expected = method.network(torch.tensor(z)).detach().numpy()
+    assert expected.std(axis=0).min() > 1e-3
+    found = FourierNetwork(method.result() | weights).states(np.column_stack(place), t)
+    np.testing.assert_allclose(found, expected, atol=1e-5)
+
+
+def test_the_paper_preset_has_the_papers_size(solved):
+    _, method = method_for(solved, PAPER)
+    assert (
+        len(flat(method.network.parameters()))
+        == 52 * 128 + 8 * (2 * 129 * 128 + 256) + 129 * 64 + 65 * 4
+    )
+    pieces = method.objective.pieces(1, np.arange(PAPER.batch), np.random.default_rng(0))
+    assert sum(len(piece.points) for piece in pieces) == 16_384 + 2048 * 76 + 8 * 256 + 2 * 1280
+
+
+def test_chunks_give_the_gradient_of_one_batch(solved):
+    gradients = []
+    for size in (1500, math.inf):
+        _, method = method_for(solved, replace(QUICK, volumes=256))
+        method.chunk_size = size
+        method.gradient(0, 0, 1.0)
+        gradients.append(flat(parameter.grad for parameter in method.network.parameters()))
+    assert (gradients[0] - gradients[1]).norm() < 1e-4 * gradients[1].norm()
+
+
+def test_a_non_finite_objective_falls_back_on_the_data_and_a_non_finite_gradient_is_skipped(solved):
+    _, method = method_for(solved, QUICK)
+    method.objective.balance.average = np.full(4, np.nan)
+    start = flat(method.network.parameters())
+    method.step(0, 0, 0.0)
+    moved = flat(method.network.parameters())
+    assert moved.isfinite().all() and (moved != start).any()
+    assert method.end_epoch(0)["physics"] == 0
+    method.network.exit.bias.register_hook(lambda gradient: gradient * math.nan)
+    method.step(1, 0, 0.0)
+    assert (flat(method.network.parameters()) == moved).all()
+
+
+def test_the_best_epoch_is_kept(solved):
+    _, method = method_for(solved, QUICK)
+    method.step(0, 0, 0.0)
+    method.end_epoch(0)
+    kept = method.result()["exit.bias"]
+    with torch.no_grad():
+        method.network.exit.bias.add_(5)
+    method.step(1, 0, 0.0)
+    method.end_epoch(0)
+    np.testing.assert_array_equal(method.result()["exit.bias"], kept)
+
+
+def test_quick_learns_and_its_scorecard_owns_up(quick):
+    run = passc_core.open_run(quick)
+    history = np.genfromtxt(
+        run.file(run.correction().folder, "history.csv"), delimiter=",", names=True
+    )
+    assert history["data"][-1] < history["data"][0] / 3
+    scores = passc_core.measure(run)["passc"]
+    assert min(scores["least_density_ratio"], scores["least_temperature_ratio"]) > 0
+    assert "freestream_noise" in scores["worse_than_fem"]
+    assert "worse" in scores["notes"][-1]
+
+
+def test_a_time_budget_ends_the_training_with_the_curriculum_complete(solved, copy_of):
+    run = passc_core.train(copy_of(solved), {"training.preset": "quick", "training.minutes": 0.03})
+    history = np.genfromtxt(
+        run.file(run.correction().folder, "history.csv"), delimiter=",", names=True, ndmin=1
+    )
+    assert len(history) < QUICK.epochs
+    assert history["weight_physics"][-1] > 0.7
+
+
+def test_the_paper_preset_trains_on_a_steady_run(tmp_path):
+    run = passc_core.solve("forebody", tmp_path, {"mesh.refinement": 0.4})
+    passc_core.train(run, {"training.preset": "paper", "training.epochs": 2})
+    assert np.isfinite(passc_core.probe(run, [[0.44, 0.5]], "passc", time=7.0)["density"]).all()
+
+
+def test_retraining_keeps_the_earlier_network_and_a_later_solve_makes_both_stale(quick, copy_of):
+    run, point = copy_of(quick), [[0.44, 0.5]]
+    first = passc_core.probe(run, point, "passc")["density"]
+    passc_core.train(run, {"training.seed": 1, "training.epochs": 1})
+    assert passc_core.probe(run, point, "passc")["density"] != first
+    assert len(passc_core.train(run, {"training.seed": 0, "training.epochs": 3}).corrections) == 2
+    assert passc_core.probe(run, point, "passc")["density"] == first
+
+    passc_core.solve("demo", run, {"mesh.refinement": 0.4, "time.end": 1.01e-3}, resume=True)
+    with pytest.raises(passc_core.InputError, match="stale"):
+        passc_core.probe(run, point, "passc")
+    scores = passc_core.measure(run)
+    assert "passc" not in scores and "stale" in scores["fem"]["notes"][0]

@@ -1,0 +1,193 @@
+"""The real GUI, under Xvfb."""
+
+import json
+import os
+import subprocess
+import time
+from xml.etree.ElementTree import Element, ElementTree, SubElement
+
+import pytest
+from support import PASSC, passc
+
+import passc_core
+from passc_core.launching import paraview, registration
+
+WINDOW = "pqClientMainWindow"
+PANEL = f"{WINDOW}/propertiesDock/propertiesPanel"
+PROPERTIES = (
+    f"{PANEL}/scrollArea/qt_scrollarea_viewport/scrollAreaWidgetContents/PropertiesFrame/ProxyPanel"
+)
+APPLY = (f"{PANEL}/Accept", "activate", "")
+
+
+@pytest.fixture
+def desktop(tmp_path):
+    """The environment of a user with a display and a new home."""
+    with paraview.virtual_display() as display:
+        (tmp_path / "home").mkdir(mode=0o700)
+        yield {
+            **display,
+            **dict.fromkeys(("HOME", "XDG_RUNTIME_DIR"), str(tmp_path / "home")),
+            "XDG_CONFIG_HOME": "",
+        }
+
+
+def python(code):
+    return f"{WINDOW}/pythonShellDock/pythonShell/consoleWidget", "executeCommand", code
+
+
+def record(path, expression):
+    return python(
+        f"import json; open({str(path)!r}, 'a').write(json.dumps({expression}) + chr(10))"
+    )
+
+
+def play(events, environment, folder, *arguments):
+    """Start ParaView, act out the events as a user's clicks and keys, and return what it printed."""
+    root = Element("pqevents")
+    for target, command, argument in [
+        (f"{WINDOW}/menubar/menu_View", "activate", "Python Shell"),
+        *events,
+    ]:
+        SubElement(root, "pqevent", object=target, command=command, arguments=argument)
+    ElementTree(root).write(folder / "events.xml")
+    command = [
+        paraview.find("paraview"),
+        *arguments,
+        f"--test-script={folder / 'events.xml'}",
+        "--exit",
+    ]
+    result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=90)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return [
+        line for line in result.stderr.splitlines() if line.strip() and not line.startswith("debug")
+    ]
+
+
+def test_after_install_a_user_opens_a_case_applies_a_filter_and_changes_it(
+    desktop, solved, tmp_path
+):
+    settings = tmp_path / "home" / ".config" / "ParaView"
+    environment = paraview.plain_environment() | desktop
+    settings.mkdir(parents=True)
+    ours = settings / f"ParaView{registration.describe()['version']}.ini"
+    ours.write_text("[General]\nGeneralSettings.ShowWelcomeDialog=false\n")
+    play([], environment, tmp_path)  # so that there are settings to leave alone
+    before = {path: path.read_bytes() for path in settings.glob("*.ini")}
+    passc("plugin", "install", environment=desktop)
+    passc("plugin", "uninstall", environment=desktop)
+    assert before and {path: path.read_bytes() for path in settings.glob("*.ini")} == before
+
+    for _ in range(2):
+        passc("plugin", "install", environment=desktop)
+    answers = tmp_path / "answers"
+    value = record(
+        answers,
+        "servermanager.Fetch(FindSource('PASSCStandOffDistance1'), idx=1).GetValueByName(0, "
+        "'standoff_over_radius').ToDouble()",
+    )
+    events = [
+        (f"{WINDOW}/menubar/menu_File", "activate", "actionFileOpen"),
+        (f"{WINDOW}/FileOpenDialog", "filesSelected", str(solved / "case.passc")),
+        APPLY,
+        (f"{WINDOW}/VCRToolbar/actionVCRLastFrame", "activate", ""),
+        (f"{WINDOW}/menubar", "activate", "menuFilters"),
+        (f"{WINDOW}/menubar/menuFilters/PASSC", "activate", "PASSCStandOffDistance"),
+        APPLY,
+        value,
+        (f"{PROPERTIES}/NoseRadius/DoubleLineEdit0", "set_string", "0.1"),
+        APPLY,
+        value,
+    ]
+    assert play(events, environment, tmp_path) == []
+    ratio = passc_core.measure(solved)["fem"]["standoff_over_radius"]
+    assert [float(line) for line in answers.read_text().split()] == pytest.approx(
+        [ratio, ratio / 2]
+    )
+
+    passc("plugin", "uninstall", environment=desktop)
+    assert not list((tmp_path / "home").rglob("*.pth"))
+    assert not any("PASSC.py" in path.read_text() for path in settings.glob("*.ini"))
+
+
+@pytest.mark.parametrize(
+    ("state", "views"), [("inspection", 1), ("comparison", 2), ("differences", 2), ("surface", 2)]
+)
+def test_a_state_opens_on_a_moved_run_with_no_message(desktop, sharp, tmp_path, state, views):
+    job = {"task": "view", "state": state, "source": str(sharp / "case.passc")}
+    facts = """{
+        'files': [s.FileName for s in GetSources().values() if hasattr(s, 'FileName')],
+        'cameras': [list(v.CameraPosition) for v in GetRenderViews() if GetLayout(v)],
+        'points': [s.GetDataInformation().GetNumberOfPoints()
+                   for s in GetSources().values() if hasattr(s, 'Input')],
+    }"""
+    events = [
+        python("GetRenderViews()[0].GetActiveCamera().Azimuth(5); Render(GetRenderViews()[0])"),
+        record(tmp_path / "facts", " ".join(facts.split())),
+    ]
+    assert (
+        play(
+            events,
+            paraview.plugin_environment(job) | desktop,
+            tmp_path,
+            "--dr",
+            f"--script={paraview.JOB_SCRIPT}",
+        )
+        == []
+    )
+    found = json.loads((tmp_path / "facts").read_text())
+    assert set(found["files"]) == {str(sharp / "case.passc")}
+    assert min(found["points"]) > 100
+    assert found["cameras"] == [found["cameras"][0]] * views
+
+
+def test_the_network_probe_follows_a_zoom(desktop, sharp, tmp_path):
+    width = record(
+        tmp_path / "widths",
+        "probe.GetDataInformation().GetBounds()[1] - probe.GetDataInformation().GetBounds()[0]",
+    )
+    tabs = f"{WINDOW}/centralwidget/MultiViewWidget/CoreWidget/qt_tabwidget_stackedwidget"
+    viewport = f"{tabs}/MultiViewWidget1/Container/Frame.0/CentralWidgetFrame/Viewport"
+    events = [
+        python(
+            f"probe = PASSCNetworkProbe(PASSCCaseReader(FileName={str(sharp / 'case.passc')!r}, "
+            "Field='PASSC'), Points='View', Resolution=[50, 50])"
+        ),
+        python(
+            "GetAnimationScene().AnimationTime = 1e-3; Show(probe); "
+            "GetActiveView().InteractionMode = '2D'; Render()"
+        ),
+        width,
+        *[
+            (viewport, command, f"(0.5,{y},2,2,0)")
+            for command, y in (("mousePress", 0.4), ("mouseMove", 0.8), ("mouseRelease", 0.8))
+        ],
+        width,
+    ]
+    assert play(events, paraview.plugin_environment() | desktop, tmp_path, "--dr") == []
+    whole, zoomed = map(float, (tmp_path / "widths").read_text().split())
+    assert whole == pytest.approx(2) and zoomed < 1.5
+
+
+@pytest.mark.host_paraview
+def test_passc_view_opens_a_window_on_another_solvers_file(desktop, known):
+    environment = os.environ | desktop
+    with subprocess.Popen(
+        [PASSC, "view", known],
+        env=environment,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    ) as process:
+        try:
+            subprocess.run(
+                ["xdotool", "search", "--sync", "--onlyvisible", "--name", "^ParaView [0-9]"],
+                env=environment,
+                check=True,
+                timeout=120,
+            )
+            time.sleep(8)
+            assert process.poll() is None
+        finally:
+            os.killpg(process.pid, 9)
+        assert process.stderr.read() == ""

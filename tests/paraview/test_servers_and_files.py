@@ -1,0 +1,116 @@
+import json
+import socket
+import subprocess
+
+import pytest
+from PIL import Image
+from support import STANDOFF, measured, passc
+
+import passc_core
+from passc_core.launching import paraview
+
+
+def test_a_server_on_loopback_gives_the_same_numbers(pvpython, sharp):
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        port = spare.getsockname()[1]
+    command = [paraview.find("pvserver"), f"--server-port={port}", "--hostname=127.0.0.1"]
+    with subprocess.Popen(
+        command, env=paraview.plugin_environment(), stdout=subprocess.PIPE, text=True
+    ) as server:
+        try:
+            assert any("Accepting connection" in line for line in server.stdout)
+            found = pvpython(
+                """
+                Connect("127.0.0.1", int(sys.argv[2]))
+                from paraview import simple
+                case = simple.PASSCCaseReader(FileName=path, Field="PASSC")
+                answer(remote=servermanager.ActiveConnection.IsRemote(),
+                       **row(simple.PASSCStandOffDistance(case), 1e-3))
+                """,
+                sharp / "case.passc",
+                port,
+            )
+        finally:
+            server.kill()
+    assert found["remote"]
+    assert found["standoff"] == pytest.approx(
+        passc_core.measure(sharp)["passc"]["standoff"], rel=1e-9
+    )
+
+
+def test_two_ranks_refuse_clearly(script, known):
+    body = """
+    standoff = PASSCStandOffDistance(OpenDataFile(path))
+    answer(**row(standoff))
+    """
+    command = [
+        paraview.find("mpiexec"),
+        "--allow-run-as-root",
+        "--oversubscribe",
+        "-n",
+        "2",
+        "/usr/bin/pvbatch",
+    ]
+    result = subprocess.run(
+        [*command, script(body), known],
+        env=paraview.plugin_environment(),
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    row = json.loads(result.stdout.partition("ANSWER")[2])
+    assert "on one rank" in row["status"] and "Traceback" not in result.stderr
+
+
+def test_stock_paraview_opens_the_series_and_the_vtx_output(script, solved):
+    body = """
+    readers = {"pvd": OpenDataFile(path + "/fem.pvd")}
+    if GetParaViewVersion().minor >= 13:
+        readers["vtx"] = ADIOS2VTXReader(FileName=path + "/fem.bp")
+    for reader in readers.values():
+        reader.UpdatePipeline(1e-3)
+    found = {k: [len(r.TimestepValues), r.PointData["density"].GetRange()[1]] for k, r in readers.items()}
+    answer(plugin="PASSCCaseReader" in globals(), **found)
+    """
+    result = subprocess.run(
+        [paraview.find("pvpython"), script(body), solved],
+        env=paraview.plain_environment(),
+        capture_output=True,
+        text=True,
+    )
+    found = json.loads(result.stdout.partition("ANSWER")[2])
+    peak = 1.165 * passc_core.open_run(solved).anchors().states[-1, :, 0].max()
+    assert not found.pop("plugin")
+    assert all(values == pytest.approx([5, peak]) for values in found.values())
+
+
+def test_other_solvers_files_give_the_commands_numbers(pvpython, external, tmp_path):
+    subprocess.run(
+        [external.parent / "tools" / "openfoam-cylinder", tmp_path, "5", "30", "3000"], check=True
+    )
+    for path, time in (
+        (tmp_path / "case.foam", 3000),
+        (external / "solutions" / "su2_cylinder_M8.1.vtu", 0),
+    ):
+        found = pvpython(f"answer(**row(PASSCStandOffDistance(OpenDataFile(path)), {time}))", path)
+        expected = measured(path)["field"]
+        for key in ("mach", "standoff_over_radius", "stagnation_pressure_ratio"):
+            assert found[key] == pytest.approx(expected[key], rel=1e-3)
+
+
+def test_render_makes_every_figure_and_one_page(sharp, known, tmp_path):
+    passc("render", sharp, "-o", tmp_path / "run", environment={"DISPLAY": ""})
+    names = "overview mesh mach pressure temperature density cross-sections differences surface training"
+    assert {path.stem for path in (tmp_path / "run").glob("*.png")} == set(names.split())
+    for name in ("overview", "surface", "density"):
+        with Image.open(tmp_path / "run" / f"{name}.png") as picture:
+            saturated = picture.convert("RGB").convert("HSV").getchannel("S").histogram()[100:]
+            assert sum(saturated) > 0.1 * picture.width * picture.height
+    with Image.open(tmp_path / "run" / "animation.gif") as animation:
+        assert animation.n_frames == 5
+    page = (tmp_path / "run" / "report.html").read_text()
+    assert page.count('src="data:image/') == page.count("src=") == 11
+    assert "&lt;b&gt; &amp; co" in page and "<b>" not in page
+
+    passc("render", known, cwd=tmp_path)
+    assert f"{STANDOFF:.3f}" in (tmp_path / "exact flow-figures" / "report.html").read_text()

@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from passc_core.physics import billig, euler, shocks
+from passc_core.physics.gas import Gas
+
+positive, signed = st.floats(0.1, 10), st.floats(-3, 3)
+gammas = st.floats(1.1, 1.7)
+
+
+@given(st.tuples(positive, signed, signed, positive), st.tuples(signed, signed), gammas)
+def test_flux_jacobian_is_the_derivative_of_the_flux(state, normal, gamma):
+    gas = Gas(gamma, 0.7)
+    probes = np.array(state)[:, None] + 1e-30j * np.eye(4)
+    by_flux = np.imag(euler.flux(probes, normal, gas)) * 1e30
+    by_conserved = np.imag(euler.conserved(probes, gas)) * 1e30
+    jacobian = np.array(euler.flux_jacobian(state, normal, gas))
+    np.testing.assert_allclose(jacobian @ by_conserved, by_flux, atol=1e-9)
+
+
+@given(st.floats(1.5, 30), gammas, st.floats(-0.8, 0.8))
+def test_the_state_behind_a_shock_conserves_every_flux_and_gains_entropy(mach, gamma, tilt):
+    gas, normal = Gas(gamma, 1 / (gamma * mach**2)), (np.cos(tilt), np.sin(tilt))
+    behind = np.array(shocks.state_behind(normal, gas))
+    ahead = euler.flux((1, 1, 0, 1), normal, gas)
+    np.testing.assert_allclose(euler.flux(behind, normal, gas), ahead, atol=1e-12)
+    assert euler.entropy(behind, gas, np) > 0
+
+
+@pytest.mark.parametrize(
+    ("mach", "density", "pressure", "pitot"), [(2, 2.6667, 4.5, 5.640), (5, 5, 29, 32.653)]
+)
+def test_normal_shock_tables(mach, density, pressure, pitot):
+    found = [
+        f(mach, 1.4) for f in (shocks.density_ratio, shocks.pressure_ratio, shocks.pitot_ratio)
+    ]
+    assert found == pytest.approx([density, pressure, pitot], rel=1e-4)
+
+
+def test_billig_matches_the_papers_table_and_tends_to_the_mach_cone():
+    found = [billig.standoff(mach) for mach in (2, 5, 8, 12)]
+    assert found == pytest.approx([1.241, 0.465, 0.415, 0.399], abs=6e-4)
+    assert billig.standoff(5, "sphere") == pytest.approx(0.1628, abs=1e-4)
+    far = billig.shape(np.array([1e5, 1e5 + 1]), 2.0)
+    assert np.degrees(np.arctan(1 / np.diff(far))) == pytest.approx(30, abs=1e-3)

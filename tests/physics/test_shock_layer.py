@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+
+from passc_core import InputError
+from passc_core.physics import euler
+from passc_core.physics.gas import Gas
+from passc_core.physics.shock_layer import exact_shock_layer
+
+# From an independent spectral solution: Mach number, stand-off, and shock radius at 60 degrees.
+REFERENCE = [
+    (2, 1.328410, 3.294359),
+    (3, 0.698119, 2.239776),
+    (5, 0.479267, 1.868437),
+    (8, 0.415346, 1.757942),
+    (8.1, 0.414379, 1.756260),
+    (12, 0.393753, 1.720259),
+]
+
+
+@pytest.mark.parametrize(("mach", "standoff", "radius"), REFERENCE)
+def test_matches_the_reference(mach, standoff, radius):
+    layer = exact_shock_layer(mach)
+    assert layer.standoff == pytest.approx(standoff, abs=1e-5)
+    assert layer.shock_radius(np.radians([60.0])) == pytest.approx(radius, abs=1e-4)
+
+
+def test_field_matches_the_reference():
+    states = exact_shock_layer(5).states(np.array([[-1.46729, 0], [-1.48326, 0], [-0.5, 0]]))
+    np.testing.assert_allclose(states[:2, :2], [[5.02073, 0.195138], [1, 1]], rtol=1e-4)
+    assert np.isnan(states[2]).all()
+
+
+@pytest.mark.parametrize("mach", [1.8, 30])
+@pytest.mark.parametrize("gamma", [1.2, 5 / 3])
+def test_all_the_gas_that_the_shock_swallows_flows_out(mach, gamma):
+    layer, (nodes, weights) = exact_shock_layer(mach, gamma), np.polynomial.legendre.leggauss(40)
+    (height,) = layer.shock_radius(np.array([np.pi / 2]))
+    states = layer.states(np.column_stack([0 * nodes, 1 + (height - 1) * (nodes + 1) / 2]))
+    mass = euler.flux(states.T, (1, 0), Gas(gamma, 1 / (gamma * mach**2)))[0]
+    assert mass @ weights * (height - 1) / 2 == pytest.approx(height, rel=1e-3)
+
+
+@pytest.mark.parametrize(("mach", "gamma"), [(1.0, 1.4), (float("nan"), 1.4), (5, 3)])
+def test_refuses_what_it_does_not_cover(mach, gamma):
+    with pytest.raises(InputError, match="choose Mach"):
+        exact_shock_layer(mach, gamma)
