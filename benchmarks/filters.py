@@ -29,7 +29,7 @@ def in_paraview(*arguments: object) -> Any:
         "pvpython",
         Path(__file__).with_name("filter_times.py"),
     ]
-    return json.loads(subprocess.check_output([*command, *map(str, arguments)]))
+    return json.loads(subprocess.check_output([str(word) for word in (*command, *arguments)]))
 
 
 run = passc_core.open_run(sys.argv[1])

@@ -19,8 +19,8 @@ RECIPE = {
 
 run, steps = passc_core.open_run(sys.argv[1]), int(sys.argv[2]) if sys.argv[2:] else 200
 fast, ours = march(run, run.anchors(), steps, {})
-_, tight = march(run, run.anchors(), steps, {"solver.tolerance": 1e-9})
-slow, _ = march(run, run.anchors(), steps, RECIPE)
+tight = march(run, run.anchors(), steps, {"solver.tolerance": 1e-9})[1]
+slow = march(run, run.anchors(), steps, RECIPE)[0]
 density, reference = ours.states[-1, :, 0], tight.states[-1, :, 0]
 print(
     f"Mach {run.stream.mach:g}, {steps} steps: recipe {slow:.2f} s, defaults {fast * 1e3:.1f} ms, "

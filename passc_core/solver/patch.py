@@ -12,7 +12,7 @@ from passc_core.solver.newton import Newton
 _RINGS = 2
 _CUT = "\0cut"  # no mesh file has a tag of this name
 _ITERATION_LIMIT = 20
-_CONTRACTION = 0.1
+_NEARLY_LINEAR = 0.1
 
 
 class Patch:
@@ -23,17 +23,11 @@ class Patch:
         mesh, nodes = outer.mesh.part(outer.mesh.cells_around(centres, _RINGS), _CUT)
         domain = Domain(mesh, {**outer.kinds, _CUT: "inflow"}, outer.stream, MPI.COMM_SELF)
         self._assembler = KernelAssembler(domain, whole.settings)
-        self._newton = Newton(self._assembler, "gmres", reduction=1e-3)
+        self._newton = Newton(self._assembler, "gmres", reduction=1e-2)
         self._nodes = nodes[domain.nodes]
         self._rows = outer.rows[self._nodes]
         self._present = self._rows >= 0
         self._owned = self._present & (self._rows < outer.owned)
-        self._moved = np.zeros(len(nodes))
-
-    def busiest(self, threshold: float, count: int) -> np.ndarray:
-        """Up to ``count`` nodes, in the whole mesh's numbering, that a solve moved over the threshold."""
-        order = np.argsort(-self._moved)[:count]
-        return self._nodes[order[self._moved[order] > threshold]]
 
     def _collect(self, *states: np.ndarray) -> np.ndarray:
         mine = np.array([state[self._rows] for state in states]) * self._owned[:, None]
@@ -44,20 +38,22 @@ class Patch:
         old, older = self._collect(old, older)
         self._assembler.begin_step(old, rate, older, old_rate)
 
-    def solve(self, state: np.ndarray, tolerance: float) -> None:
-        """Update ``state`` in place, unless the iterations fail."""
+    def solve(self, state: np.ndarray, tolerance: float, activity: np.ndarray) -> None:
+        """Update ``state`` in place, unless the iterations fail.
+
+        ``activity``, over the whole mesh, is raised to each node's relative change.
+        """
         (start,) = self._collect(state)
         local, size = start.copy(), np.inf
         for _ in range(_ITERATION_LIMIT):
-            self._newton.has_jacobian = size < _CONTRACTION
-            previous, size = size, self._newton.iterate(local)
-            if size < tolerance:
-                self._moved = np.maximum(
-                    self._moved, (abs(local - start) / magnitudes(start)).max(axis=1)
-                )
+            fresh = size > _NEARLY_LINEAR
+            self._newton.has_jacobian = not fresh
+            size = self._newton.iterate(local)
+            # A fresh Jacobian squares the error, and the whole mesh's iteration checks the result.
+            if (size * size if fresh else size / 10) < tolerance:
+                moved = (abs(local - start) / magnitudes(start)).max(axis=1)
+                activity[self._nodes] = np.maximum(activity[self._nodes], moved)
                 state[self._rows[self._present]] = local[self._present]
                 return
             if not np.isfinite(size):
                 return
-            if size > previous / 3:
-                size = np.inf

@@ -33,6 +33,7 @@ class StepSolver:
         self.newton = Newton(assembler, settings.linear, _LINEAR_REDUCTION)
         self._patch: Patch | None = None
         self._age = 0
+        self._activity = np.zeros(len(assembler.domain.mesh.points))
         self._room = round(_LARGEST_PATCH * len(assembler.domain.mesh.points))
 
     def begin_step(self, old: np.ndarray, rate: float, older: np.ndarray, old_rate: float) -> None:
@@ -41,6 +42,7 @@ class StepSolver:
         self._age += 1
         if self._patch is not None and self._age >= self._settings.jacobian_lag:
             self._make_patch(np.empty(0, np.int64))
+            self._activity /= 100  # nodes that have calmed down drop out in time
         elif self._patch is not None:
             self._patch.begin_step(*self._step)
 
@@ -48,8 +50,8 @@ class StepSolver:
         """Iterate on ``state`` in place."""
         settings, previous = self._settings, np.inf
         for iteration in range(1, round(_ITERATION_LIMIT / damping) + 1):
-            if self._patch is not None and damping == 1:
-                self._patch.solve(state, settings.tolerance)
+            if self._patch is not None and damping == 1 and previous > 5 * settings.tolerance:
+                self._patch.solve(state, settings.tolerance, self._activity)
             if not self.newton.has_jacobian or self._age >= settings.jacobian_lag:
                 self.newton.has_jacobian, self._age = False, 0
             size = self.newton.iterate(state, damping)
@@ -76,9 +78,9 @@ class StepSolver:
         return True
 
     def _make_patch(self, centres: np.ndarray) -> None:
-        """Around these nodes, and those that kept the old patch busy."""
-        if self._patch is not None:
-            centres = np.union1d(centres, self._patch.busiest(self._settings.tolerance, self._room))
+        """Around these nodes, and those that kept the earlier patches busiest."""
+        busy = np.flatnonzero(self._activity > self._settings.tolerance)
+        centres = np.union1d(centres, busy[np.argsort(-self._activity[busy])[: self._room]])
         self._patch = Patch(self._assembler, centres) if len(centres) else None
         if self._patch is not None:
             self._patch.begin_step(*self._step)

@@ -43,7 +43,7 @@ def test_the_residual_tends_to_the_strong_one_at_second_order():
     errors = [
         abs(balance(smooth, [*centre, h, h, h])[0, :4].numpy() - strong).max() for h in (0.02, 0.01)
     ]
-    assert errors[1] < 5e-3
+    assert errors[1] < 1e-3 * abs(strong).max()
     assert errors[0] / errors[1] == pytest.approx(4, rel=0.05)
 
 
