@@ -29,5 +29,5 @@ class FeatureNotFound(PasscError):
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """The second half of a message about an unknown name: the nearest choice, or all of them."""
     names = sorted(choices)
-    nearest = difflib.get_close_matches(word, names, n=1)
+    nearest = names if len(names) == 1 else difflib.get_close_matches(word, names, n=1)
     return f"did you mean {nearest[0]}?" if nearest else f"use one of {', '.join(names)}."

@@ -23,7 +23,7 @@ for program in paraview pvpython pvbatch pvserver mpiexec; do
   {
     echo '#!/usr/bin/env bash'
     declare -p tree program
-    printf 'shared=(/proc /dev /tmp %q %q)\n' "$PWD" "${PASSC_EXTERNAL_DATA:-/tmp}"
+    printf 'shared=(/proc /sys /dev /tmp %q %q)\n' "$PWD" "${PASSC_EXTERNAL_DATA:-/tmp}"
     cat <<'WRAPPER'
 [ -n "${PASSC_MOUNTED:-}" ] || PASSC_MOUNTED=1 exec unshare --mount "$0" "$@"
 for folder in "${shared[@]}"; do mkdir -p "$tree$folder" && mount --rbind "$folder" "$tree$folder"; done

@@ -26,8 +26,7 @@ class Problem:
         )
         self.times = (anchors.times - self.origin[0]) * self.scale[0]
         self.window = float(self.times[-1])
-        self.states, self.stream, self._kinds = anchors.states, stream, kinds
+        self.states, self.stream, self.kinds = anchors.states, stream, kinds
 
     def edges(self, *kinds: str) -> np.ndarray:
-        chosen = [edges for name, edges in self.mesh.tags.items() if self._kinds[name] in kinds]
-        return np.vstack([*chosen, self.mesh.boundary[:0]])
+        return self.mesh.edges_of(self.kinds, *kinds)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -103,6 +104,20 @@ class Mesh:
         """The magnitude of a nodal field's gradient, at the nodes."""
         gradients = np.einsum("ma,mai->im", values[self.triangles], self.basis_gradients)
         return np.hypot(self.to_nodes(gradients[0]), self.to_nodes(gradients[1]))
+
+    def edges_of(self, kinds: Mapping[str, str], *wanted: str) -> np.ndarray:
+        """The boundary edges whose tag has one of the wanted conditions."""
+        chosen = [edges for name, edges in self.tags.items() if kinds[name] in wanted]
+        return np.vstack([*chosen, np.empty((0, 2), np.int64)])
+
+    def inflow_edges(
+        self, kinds: Mapping[str, str], direction: np.ndarray, mach: float
+    ) -> np.ndarray:
+        """Where the whole state is prescribed: inflows, and far field that every wave enters."""
+        far = self.edges_of(kinds, "farfield")
+        return np.vstack(
+            [self.edges_of(kinds, "inflow"), far[self.unit_normals(far) @ direction < -1 / mach]]
+        )
 
     def cells_around(self, nodes: np.ndarray, rings: int = 1) -> np.ndarray:
         """A mask of the triangles within some rings of these nodes."""

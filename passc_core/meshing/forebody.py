@@ -14,6 +14,7 @@ _RAYS, _LAYER_CELLS, _CELLS_AHEAD = 60, 30, 6  # rays on each side, at fineness 
 # Relative to even spacing in angle and log radius.
 # Cells on the shock must stay near square, or it grows a sawtooth.
 _NOSE_SPACING, _SHOCK_SPACING, _WALL_SPACING = 0.4, 0.28, 1.2
+_THIN_LAYER = 0.3  # a thinner layer, in log radius, gets more rays in proportion
 
 
 def search_mesh(stream: FreeStream, fineness: float) -> Mesh:
@@ -28,7 +29,7 @@ def search_mesh(stream: FreeStream, fineness: float) -> Mesh:
 
 def fitted_mesh(stream: FreeStream, shock: Chebyshev, fineness: float, margin: float) -> Mesh:
     """A mesh that ends ``margin`` layer thicknesses ahead of the shock, and is finest on it."""
-    angles = _angles(fineness)
+    angles = _angles(fineness * np.clip(_THIN_LAYER / shock(0), 1, 5))
     cells = 2 * max(round(_LAYER_CELLS * fineness / 2), 3)
     s = np.linspace(0, 1, cells + 1)
     layer = s + s * (1 - s) * ((_WALL_SPACING - 1) * (1 - s) + (1 - _SHOCK_SPACING) * s)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -79,7 +80,7 @@ class Run:
         path = self.path.joinpath(*parts)
         if self.path.resolve() not in path.resolve().parents:
             raise InputError(
-                f"{self.path / MANIFEST} points to {os.path.join(*parts)!r}, outside its folder; "  # noqa: PTH118
+                f"{self.path / MANIFEST} points to {'/'.join(parts)!r}, outside its folder; "
                 "restore the manifest, or move that file into the run folder."
             )
         return path
@@ -146,6 +147,8 @@ def open_run(path: str | os.PathLike[str]) -> Run:
         )
         for name in [frame.file for frame in run.frames] + [c.folder for c in run.corrections]:
             run.file(name)
+        if not all(re.fullmatch(rf"{CORRECTIONS}/\d+", c.folder) for c in run.corrections):
+            raise ValueError("a correction in a folder that is not its own")
     except (AttributeError, KeyError, RecursionError, TypeError, ValueError) as error:
         raise InputError(
             f"{manifest} is damaged or is not a PASSC manifest; restore it from a copy."

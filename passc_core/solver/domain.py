@@ -99,13 +99,4 @@ def original_nodes(space: Any, input_indices: np.ndarray) -> np.ndarray:
 
 
 def inflow_nodes(mesh: Mesh, kinds: Mapping[str, str], stream: FreeStream) -> np.ndarray:
-    """Where the whole state is prescribed: inflows, and far field that every wave enters."""
-    nodes = [np.empty(0, np.int64)]
-    for name, edges in mesh.tags.items():
-        if kinds[name] == "inflow":
-            nodes.append(edges.ravel())
-        elif kinds[name] == "farfield":
-            nodes.append(
-                edges[mesh.unit_normals(edges) @ stream.direction < -1 / stream.mach].ravel()
-            )
-    return np.concatenate(nodes)
+    return mesh.inflow_edges(kinds, stream.direction, stream.mach).ravel()

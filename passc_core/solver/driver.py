@@ -28,7 +28,7 @@ from passc_core.solver.kernel import KernelAssembler
 from passc_core.solver.ranks import ending_all_ranks, everywhere, on_root
 from passc_core.solver.recorder import Recorder
 from passc_core.solver.starting import open_or_create
-from passc_core.solver.steady import SteadyMarcher
+from passc_core.solver.steady import SteadyMarcher, has_subsonic_exit
 from passc_core.solver.transient import Diverged, TimeMarcher
 from passc_core.solver.vtx import write_vtx
 
@@ -91,6 +91,10 @@ class _Solve:
         if self._comm.rank == 0:
             say(message)
 
+    def _note(self, message: str) -> None:
+        self._run.solve.notes.append(message)
+        self._say(message)
+
     def _domain(self, anchors: Anchors) -> Domain:
         return Domain(anchors.mesh, self._run.boundaries, self._run.stream, self._comm)
 
@@ -137,12 +141,11 @@ class _Solve:
         drift = on_root(self._comm, lambda: shock_drift(final, case.stream))
         self._run.solve.settled = None if drift is None else abs(drift) < _SETTLED_DRIFT
         if drift is not None and not self._run.solve.settled:
-            self._run.solve.notes.append(
+            self._note(
                 f"The shock is still moving at the end, by {abs(drift):.1%} of the stand-off while "
                 "the stream passes one nose radius; raise time.end and use --resume, or set "
                 "time.steady = true."
             )
-            self._say(self._run.solve.notes[-1])
         return domain, final, None
 
     def _steady(self, start: Anchors) -> tuple[Domain, Anchors, str | None]:
@@ -167,6 +170,11 @@ class _Solve:
             start = marcher.anchors()
         self._record(start, keep=True)
         self._run.solve.settled = converged = bool(marcher.defect < tolerance)
+        if has_subsonic_exit(start, self._run.boundaries, case.stream):
+            self._note(
+                "Gas leaves the domain beside the body slower than sound, so the result depends on "
+                "where the domain ends; check it on a longer one."
+            )
         if converged:
             self._say(
                 f"Converged on {len(start.mesh.points):,} nodes, to a defect of "

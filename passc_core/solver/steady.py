@@ -6,6 +6,8 @@ import numpy as np
 
 from passc_core.cases.schema import ShockCapturingSettings
 from passc_core.geometry.mesh import Mesh
+from passc_core.physics import euler
+from passc_core.physics.gas import FreeStream
 from passc_core.physics.shocks import stagnation_temperature_ratio
 from passc_core.runs.anchors import Anchors
 from passc_core.solver.domain import Domain
@@ -103,12 +105,20 @@ class SteadyMarcher:
             self._relaxation[self._ahead] = slower if self.defect < _NEARLY_STEADY else _RELAXATION
 
 
+def has_subsonic_exit(anchors: Anchors, kinds: Mapping[str, str], stream: FreeStream) -> bool:
+    """Whether gas leaves beside the forebody slower than sound, where it would need a condition."""
+    mesh, state = anchors.mesh, anchors.states[-1]
+    edges = mesh.edges_of(kinds, "outflow")
+    edges = edges[_forebody(mesh, kinds, stream.axes)[0][edges].all(axis=1)]
+    leaving = state[edges].mean(axis=1)
+    speeds = (leaving[:, 1:3] * mesh.unit_normals(edges)).sum(axis=1)
+    return bool((speeds < euler.sound_speed(leaving.T, stream.scaled_gas)).any())
+
+
 def _forebody(mesh: Mesh, kinds: Mapping[str, str], axes: np.ndarray) -> tuple[np.ndarray, float]:
     """Which nodes lie upstream of the last wall that faces the stream, and those walls' height."""
     along, across = (mesh.points @ axes.T).T
-    walls = np.vstack(
-        [edges[: None if kinds[name] == "wall" else 0] for name, edges in mesh.tags.items()]
-    )
+    walls = mesh.edges_of(kinds, "wall")
     facing = walls[mesh.unit_normals(walls) @ axes[0] > 0.01]
     nodes = facing if len(facing) else mesh.boundary
     height = float(np.ptp(across[nodes]))

@@ -104,9 +104,9 @@ def test_version_1_runs_still_open_whole(name, copy_of):
     for column in expected.dtype.names:
         np.testing.assert_allclose(probed[column], expected[column], rtol=1e-4, atol=1e-2)
     for field in ("fem", "passc"):
-        assert {key: scores[field][key] for key in CORE} == pytest.approx(
-            {key: stored[field][key] for key in CORE}, rel=1e-6
-        )
+        for key in CORE:
+            value = stored[field][key]
+            assert scores[field][key] == (None if value is None else pytest.approx(value, rel=1e-6))
     resumed = passc_core.solve(run / "case.toml", run, {"time.end": 1.05e-3}, resume=True)
     assert resumed.solve.status == "finished"
     assert (

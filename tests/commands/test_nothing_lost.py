@@ -77,13 +77,12 @@ def test_a_solve_survives_signals_and_changes_of_rank_count(tmp_path, unbroken):
 
 
 def test_a_full_disk_leaves_a_run_that_resumes(tmp_path, unbroken):
-    def small_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000))
-
     command = ["solve", "demo", "-o", tmp_path, *overrides(SOLVE)]
-    errors = passc(
-        *command, status=1, preexec_fn=small_disk, environment={"UCX_TLS": "self,tcp"}
-    ).stderr
+    with running(*command) as process:
+        wait_for(process, lambda: steps(tmp_path) > 20)
+        resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (400_000, 400_000))
+        errors = process.communicate()[1]
+    assert process.returncode == 1 and "Traceback" not in errors
     assert "free some disk space" in errors
     assert not list(tmp_path.rglob(".partial-*"))
     assert passc_core.measure(tmp_path)["fem"]["mach"] == 5

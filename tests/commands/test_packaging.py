@@ -57,7 +57,7 @@ def test_the_base_install_of_a_wheel_views_a_finished_run(source, sharp, tmp_pat
 
 
 def test_a_git_install_with_everything_runs_a_case(source, tmp_path):
-    installed = install(tmp_path / "env", f"passc[all] @ git+file://{source}", borrow=True)
+    installed = install(tmp_path / "env", f"passc[all] @ git+file://localhost{source}", borrow=True)
     assert passc("plugin", "path", **installed).stdout.startswith(str(tmp_path))
     table = passc("run", "forebody", "-o", "run", "--set", "training.epochs=40", **installed).stdout
     assert "preset sharp" in table

@@ -10,9 +10,9 @@ from passc_core.correction.problem import Problem
 class BoundaryLoss:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._walls = problem, problem.edges("wall", "symmetry")
-        far, stream = problem.edges("farfield"), problem.stream
-        entering = problem.mesh.unit_normals(far) @ stream.direction < -1 / stream.mach
-        self._inflow = np.vstack([problem.edges("inflow"), far[entering]])
+        self._inflow = problem.mesh.inflow_edges(
+            problem.kinds, problem.stream.direction, problem.stream.mach
+        )
 
     def _draw(
         self, edges: np.ndarray, count: int, levels: int, random: np.random.Generator
