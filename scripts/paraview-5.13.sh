@@ -13,7 +13,7 @@ if [ ! -e "$tree/.ready" ]; then
   mkdir -p "$tree"
   [ -x "$tree/usr/bin/apt-get" ] || debootstrap --variant=minbase trixie "$tree" >/dev/null
   DEBIAN_FRONTEND=noninteractive chroot "$tree" apt-get install -y -qq --no-install-recommends \
-    paraview python3-paraview libgl1-mesa-dri libqt5svg5 libopenblas0-pthread >/dev/null
+    paraview python3-paraview libgl1-mesa-dri qt6-svg-plugins libopenblas0-pthread >/dev/null
   touch "$tree/.ready"
 fi
 

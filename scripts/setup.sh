@@ -6,8 +6,10 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-packages=(gcc g++ libc6-dev paraview python3-paraview xvfb xauth libgl1-mesa-dri libqt5svg5
+packages=(gcc g++ libc6-dev paraview python3-paraview xvfb xauth libgl1-mesa-dri
   libopenblas0-pthread libglu1-mesa libgomp1 libxcursor1 libxft2 libxinerama1)
+# ParaView has no icons without the SVG plugin of its Qt.
+if grep -qs bookworm /etc/os-release; then packages+=(libqt5svg5); else packages+=(qt6-svg-plugins); fi
 extras=all
 if [ "${1:-}" = develop ]; then
   packages+=(git openfoam openmpi-bin xdotool)

@@ -20,6 +20,5 @@ for name, build in scenes.BUILDERS.items():
     path = Path(__file__).with_name(f"{name}.pvsm")
     simple.SaveState(str(path))
     # A state holds absolute paths. With a bare name, ParaView asks where the run is.
-    path.write_text(
-        path.read_text(encoding="utf-8").replace(escape(manifest), "case.passc"), encoding="utf-8"
-    )
+    text = path.read_text(encoding="utf-8").replace(escape(manifest), "case.passc")
+    path.write_text(text, encoding="utf-8")

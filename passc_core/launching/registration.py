@@ -25,11 +25,12 @@ _START_UP_LINE = (
     " and exec({source!r})\n"
 )
 _QUESTION = """
-import importlib.util, inspect, json, site, sys, paraview
+import importlib.util, inspect, json, os, site, sys, paraview
 from paraview.modules.vtkRemotingServerManager import vtkSMProxyManager as m
 loader = importlib.util.find_spec("paraview.detail.pythonalgorithm").origin
 print("PASSC", json.dumps({
     "version": "%d.%d.%d" % (m.GetVersionMajor(), m.GetVersionMinor(), m.GetVersionPatch()),
+    "program": os.path.realpath("/proc/self/exe") if sys.platform == "linux" else sys.executable,
     "site": site.getusersitepackages(),
     "broken": sys.version_info >= (3, 11) and "import getargspec" in open(loader).read(),
 }))
@@ -37,7 +38,7 @@ print("PASSC", json.dumps({
 
 
 def describe() -> dict[str, Any]:
-    """ParaView's version, its Python's user folder, and whether its plugin loader is broken."""
+    """ParaView's version, pvpython's path and user folder, and whether its plugin loader is broken."""
     command = [paraview.find("pvpython"), "-c", _QUESTION]
     answer = subprocess.run(
         command, env=paraview.plain_environment(), capture_output=True, text=True, check=False
@@ -63,18 +64,18 @@ def _write(path: Path, text: str) -> None:
         draft.write_bytes(text.encode("latin-1"))
 
 
-def _key() -> str:
-    """The list is stored under the path of ParaView's real executable, in Qt's escaping."""
-    program = Path(paraview.find("paraview")).resolve()
-    real = program.with_name("paraview-real")  # in Kitware's downloads, paraview is a launcher
-    name = f"Local:{real if real.exists() else program}"
+def _key(pvpython: Path) -> str:
+    """The list is stored under the path of the real executable, behind any launcher, in Qt's escaping."""
+    program = "paraview-real" if pvpython.name.endswith("-real") else "paraview"  # Kitware's builds
+    name = f"Local:{pvpython.with_name(program)}"
     escaped = (quote(c, "/", "latin-1") if ord(c) < 256 else f"%U{ord(c):04X}" for c in name)
     return "".join(escaped).replace("/", "\\")
 
 
 def install() -> list[Path]:
     """Returns the files that were written."""
-    about, key = describe(), _key()
+    about = describe()
+    key = _key(Path(about["program"]))
     path = _settings_folder() / f"ParaView{about['version']}.ini"
     name = (
         escape(str(PLUGINS / "PASSC.py"), {'"': "&quot;", "\\": "&#92;"})

@@ -231,4 +231,8 @@ def _pointed_at(name: str, path: str) -> Any:
             if key in values and (key.endswith("Time") or proxy.get("type") == "PASSCCaseReader"):
                 for element in item.findall("Element"):
                     element.set("value", values[key])
+    version = simple.GetParaViewVersion()
+    if (version.major, version.minor) >= (5, 13):  # which warns without this, as 5.11 does with it
+        for link in tree.iter("CameraLink"):
+            link.insert(0, ElementTree.Element("Properties", exceptionBehavior="0"))
     return tree

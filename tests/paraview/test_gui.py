@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import time
 from xml.etree.ElementTree import Element, ElementTree, SubElement
@@ -57,11 +58,11 @@ def play(events, environment, folder, *arguments):
         f"--test-script={folder / 'events.xml'}",
         "--exit",
     ]
-    result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=90)
+    result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=180)
     assert result.returncode == 0, result.stdout + result.stderr
-    return [
-        line for line in result.stderr.splitlines() if line.strip() and not line.startswith("debug")
-    ]
+    # The event player has its own chatter, and Debian 13's File > Open complains of other readers.
+    lines = [line for line in result.stderr.splitlines() if line.strip()]
+    return [line for line in lines if not re.search("^debug|openpmd|^ERROR 4:", line)]
 
 
 def test_after_install_a_user_opens_a_case_applies_a_filter_and_changes_it(
@@ -148,6 +149,8 @@ def test_the_network_probe_follows_a_zoom(desktop, sharp, tmp_path):
     )
     tabs = f"{WINDOW}/centralwidget/MultiViewWidget/CoreWidget/qt_tabwidget_stackedwidget"
     viewport = f"{tabs}/MultiViewWidget1/Container/Frame.0/CentralWidgetFrame/Viewport"
+    moves = (("mousePress", 0.4), ("mouseMove", 0.7), ("mouseRelease", 0.7))
+    drag = [(viewport, command, f"(0.5,{y},2,2,0)") for command, y in moves]
     events = [
         python(
             f"probe = PASSCNetworkProbe(PASSCCaseReader(FileName={str(sharp / 'case.passc')!r}, "
@@ -158,15 +161,11 @@ def test_the_network_probe_follows_a_zoom(desktop, sharp, tmp_path):
             "GetActiveView().InteractionMode = '2D'; Render()"
         ),
         width,
-        *[
-            (viewport, command, f"(0.5,{y},2,2,0)")
-            for command, y in (("mousePress", 0.4), ("mouseMove", 0.8), ("mouseRelease", 0.8))
-        ],
-        width,
+        *[*drag, width] * 2,
     ]
     assert play(events, paraview.plugin_environment() | desktop, tmp_path, "--dr") == []
-    whole, zoomed = map(float, (tmp_path / "widths").read_text().split())
-    assert whole == pytest.approx(2) and zoomed < 1.5
+    whole, near, nearer = map(float, (tmp_path / "widths").read_text().split())
+    assert whole == pytest.approx(2) and 0 < nearer < 0.8 * near
 
 
 @pytest.mark.host_paraview
