@@ -28,11 +28,11 @@ def read_points(path: Path) -> np.ndarray:
     points, marks = [], set()
     for number, line in enumerate(lines[start + 1 :], start + 2):
         cells = _cells(line, delimiter)
-        if not any(cells) or cells[0].startswith("#"):
+        if not any(cells) or line.startswith("# "):  # a comment, unlike a spreadsheet's #N/A
             continue
         if len(cells) <= max(columns) or any(cells[width:]):
             raise InputError(
-                f"{path}, line {number}: there are {len(cells)} values under {width} column names; "
+                f"{path}, line {number}: the header has {width} columns and this row {len(cells)}; "
                 "give one for each, and use semicolons between numbers that have decimal commas."
             )
         texts = [cells[column] for column in columns]

@@ -108,7 +108,8 @@ def test_any_points_file_is_read_or_refused(tmp_path_factory, body):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("x,y\n0,45,0,5", "line 2: there are 4 values"),
+        ("x,y\n0,45,0,5", "line 2: the header has 2 columns and this row 4"),
+        ("x,y\n#DIV/0!,1\n1,1", "line 2: '#DIV/0!' is not"),
         ("x;y\n1.234;0,5", "mix points and commas"),
         ("x (mm),y (mm)\n450,500", "convert them to metres"),
         ("x,y\n1,2\n3,", "line 3"),
