@@ -35,8 +35,9 @@ class LinearSolver:
     Jacobian stays a good one while the density changes by orders of magnitude.
     """
 
-    def __init__(self, domain: Domain, method: str) -> None:
-        self._comm, self._owned, self._defaults = domain.comm, domain.owned, _DEFAULTS[method]
+    def __init__(self, domain: Domain, method: str, fill: int = 0) -> None:
+        self._comm, self._owned = domain.comm, domain.owned
+        self._defaults = _DEFAULTS[method] | ({"sub_pc_factor_levels": fill} if fill else {})
         sizes = (4 * domain.owned, PETSc.DETERMINE)
         self._right, self._change = (PETSc.Vec().createMPI(sizes, 4, domain.comm) for _ in range(2))
         self._row_scale = domain.mesh.node_areas[domain.nodes[: domain.owned], None] ** -0.5
@@ -65,6 +66,7 @@ class LinearSolver:
         for key, value in ours.items():
             options[key] = value
         self._krylov.setFromOptions()
+        self._krylov.setUp()  # the blocks read their options only now
         for key in ours:
             del options[key]
 

@@ -17,6 +17,7 @@ from passc_core.solver.linear import LinearSolver, magnitudes
 _FIRST_COURANT, _COURANT_RANGE, _GROWTH = 2.0, (0.1, 200.0), 1.5
 _CALM_CHANGE, _ROUGH_CHANGE, _LARGEST_CHANGE = 0.1, 0.3, 0.5
 _RELAXATION = 0.4
+_LARGE_MESH = 6000  # nodes; beyond this, ILU(0) is too weak for such long steps
 _PATIENCE, _NEARLY_STEADY = 8, 2e-2
 _LEAST_ENTROPY, _FLOOR_STEP, _LARGEST_FLOOR = 0.5, 0.05, 2.0
 
@@ -33,7 +34,9 @@ class SteadyMarcher:
         self._stepping = {"steps": 0, **start.stepping}
         self.defect = np.inf
         self._assembler = KernelAssembler(domain, settings)
-        self._linear = LinearSolver(domain, "gmres")
+        self._linear = LinearSolver(
+            domain, "gmres", fill=int(len(domain.mesh.points) > _LARGE_MESH)
+        )
         ahead, self._frontal_height = _forebody(domain.mesh, domain.kinds, domain.stream.axes)
         self._ahead = ahead[domain.nodes]
         self._courant = np.full_like(self.state, _FIRST_COURANT)  # four columns, to be shared
