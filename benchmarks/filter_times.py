@@ -14,13 +14,13 @@ NAMES = (
 
 
 def seconds(algorithm: Any, repeats: int) -> float:
-    """The best time to execute again, as when a property or the time step changes."""
+    """The least CPU time to execute again, as when a property or the time step changes."""
     times = []
     for _ in range(repeats):
         algorithm.GetClientSideObject().Modified()
-        began = time.perf_counter()
+        began = time.process_time()
         algorithm.GetClientSideObject().Update()
-        times.append(time.perf_counter() - began)
+        times.append(time.process_time() - began)
     return min(times)
 
 

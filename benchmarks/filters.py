@@ -1,6 +1,6 @@
 """The filters at paper size and at ten times the nodes, and Network Probe against PyTorch.
 
-usage: python benchmarks/filters.py RUN    (RUN: a paper case, trained with quick or paper)
+usage: OMP_NUM_THREADS=1 python benchmarks/filters.py RUN    (RUN: a paper case, trained with quick or paper)
 """
 
 import json
@@ -50,10 +50,10 @@ for name, seconds in small.items():
 network = Network(PRESETS[run.correction().preset], run.stream.scaled_state)
 points, times = torch.tensor(np.random.default_rng(0).random((500**2, 3))), []
 for size in (4096, 16384, 16384, len(points)):  # PyTorch gets its best batch size
-    began = time.perf_counter()
+    began = time.process_time()
     with torch.no_grad():
         torch.cat([network(part) for part in points.split(size)])
-    times.append(time.perf_counter() - began)
+    times.append(time.process_time() - began)
 seconds, _, _ = in_paraview("probe", run.path / "case.passc", 500)
 print(
     f"Network Probe, preset {run.correction().preset}: {seconds:.2f} s, {seconds / min(times):.2f} "

@@ -63,3 +63,33 @@ class Interpolant:
         values = vtk_to_numpy(data.GetArray("values")).reshape(len(points), -1)
         found = vtk_to_numpy(data.GetArray("vtkValidPointMask")) != 0
         return np.where(found[:, None], values, np.nan)
+
+
+class FluidMask:
+    """Which points lie in a mesh. A raster answers for all but those near the boundary."""
+
+    _PIXELS = 160
+
+    def __init__(self, mesh: Mesh, exact: Interpolant) -> None:
+        self._exact, self._pixel = exact, np.ptp(mesh.points, axis=0) / self._PIXELS
+        self._origin = mesh.points.min(axis=0) - 2.5 * self._pixel
+        shape = (self._PIXELS + 5,) * 2
+        centres = self._origin + (np.indices(shape).reshape(2, -1).T + 0.5) * self._pixel
+        self._inside = np.isfinite(exact(centres)[:, 0]).reshape(shape)
+        self._unsure = np.zeros(shape, bool)
+        ends = self._pixels(mesh.points[mesh.boundary])
+        for (left, bottom), (right, top) in zip(ends.min(axis=1) - 1, ends.max(axis=1) + 2):
+            self._unsure[left:right, bottom:top] = True
+
+    def _pixels(self, points: np.ndarray) -> np.ndarray:
+        return (
+            np.nan_to_num((points - self._origin) / self._pixel)
+            .clip(0, self._PIXELS + 4)
+            .astype(int)
+        )
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        pixels = tuple(self._pixels(points).T)
+        inside, unsure = self._inside[pixels], self._unsure[pixels]
+        inside[unsure] = np.isfinite(self._exact(points[unsure])[:, 0])
+        return inside

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Callable
+from typing import Any
 
 import numpy as np
 
 from passc_core.errors import InputError
-from passc_core.geometry.interpolation import Interpolant
+from passc_core.geometry.interpolation import FluidMask, Interpolant
 from passc_core.inspection.flow import read_flow
 from passc_core.inspection.networks.fitted import FittedShockField
 from passc_core.inspection.networks.fourier import FourierNetwork
@@ -62,6 +62,10 @@ class NetworkField:
     def _fem(self) -> Interpolant:
         return Interpolant(self.anchors.mesh, self.anchors.states[-1])
 
+    @cached_property
+    def _in_fluid(self) -> FluidMask:
+        return FluidMask(self.anchors.mesh, self._fem)
+
     def covers(self, time: float) -> bool:
         """A steady solution holds at all times. The slack allows for times printed to 6 digits."""
         first, last = self.window
@@ -73,20 +77,11 @@ class NetworkField:
             f"{self.window[1]:.6g} s; go to the last time step."
         )
 
-    def states(
-        self,
-        points: np.ndarray,
-        times: np.ndarray | float,
-        report: Callable[[float], None] | None = None,
-    ) -> np.ndarray:
+    def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
         states, times = np.full((len(points), 4), np.nan), np.broadcast_to(times, len(points))
         for start in range(0, len(points), _CHUNK):
-            rows = np.arange(start, min(start + _CHUNK, len(points)))
-            if not isinstance(self.model, FittedShockField):  # which masks by itself
-                rows = rows[np.isfinite(self._fem(points[rows])[:, 0])]
+            rows = start + np.flatnonzero(self._in_fluid(points[start : start + _CHUNK]))
             states[rows] = self.model.states(points[rows], times[rows])
-            if report:
-                report(min((start + _CHUNK) / len(points), 1))
         return states
 
 

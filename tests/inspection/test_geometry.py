@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import rectangle
+from support import bow_shock, rectangle
 
 from passc_core.geometry.clearance import clearance
-from passc_core.geometry.interpolation import Interpolant
+from passc_core.geometry.interpolation import FluidMask, Interpolant
 from passc_core.geometry.mesh import edge_keys
 from passc_core.geometry.subdivision import cut_along, split_edges
 
@@ -52,3 +52,12 @@ def test_interpolation_is_linear_inside_and_nan_outside():
     values = Interpolant(mesh, mesh.points)(points)
     np.testing.assert_allclose(values[:2], points[:2], atol=1e-6)
     assert np.isnan(values[2:]).all()
+
+
+def test_the_raster_mask_agrees_with_the_locator():
+    mesh, _ = bow_shock(rays=9, points=5)
+    exact = Interpolant(mesh, mesh.points)
+    points = np.vstack(
+        [np.random.default_rng(0).uniform(-4, 4, (50_000, 2)), mesh.points, [[np.nan, 0]]]
+    )
+    np.testing.assert_array_equal(FluidMask(mesh, exact)(points), np.isfinite(exact(points)[:, 0]))

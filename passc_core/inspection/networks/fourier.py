@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 SOFTPLUS_SHARPNESS = 8.0
-_CHUNK = 1024  # rows that keep the activations in cache
+_CHUNK = 512  # rows that keep the activations in cache
 
 
 def _silu(x: np.ndarray) -> np.ndarray:
@@ -32,10 +32,10 @@ class FourierNetwork:
 
     def _forward(self, z: np.ndarray) -> np.ndarray:
         turns = z @ self._arrays["frequencies"]
-        phases = ((turns - np.rint(turns)) * (2 * np.pi)).astype(np.float32)
-        x = _silu(
-            self._linear("entry", np.hstack([z.astype(np.float32), np.sin(phases), np.cos(phases)]))
-        )
+        turns -= np.rint(turns)
+        phases = turns.astype(np.float32) * np.float32(2 * np.pi)
+        features = np.hstack([z.astype(np.float32), np.sin(phases), np.cos(phases)])
+        x = _silu(self._linear("entry", features))
         mean = np.full((x.shape[1], 1), 1 / x.shape[1], np.float32)
         for block in (f"blocks.{index}" for index in range(self._blocks)):
             x += self._linear(f"{block}.second", _silu(self._linear(f"{block}.first", x)))
