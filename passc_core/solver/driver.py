@@ -156,7 +156,7 @@ class _Solve:
                 self._record(start)
             last = index == len(stages) - 1
             tolerance = case.time.steady_tolerance if last else _ROUGH_DEFECT
-            limit = case.time.steady_steps if last else min(case.time.steady_steps, _ROUGH_STEPS)
+            limit = case.time.steady_steps if last else _ROUGH_STEPS
             title = f"Mesh {index + 1} of {len(stages)}, {len(start.mesh.points):,} nodes"
             marcher = SteadyMarcher(self._domain(start), case.shock_capturing, start)
             with progress(title, visible=self._comm.rank == 0) as report:
