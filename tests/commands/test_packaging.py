@@ -3,7 +3,6 @@
 import shutil
 import subprocess
 import sys
-import sysconfig
 
 import pytest
 from support import ROOT, measured, passc
@@ -23,15 +22,8 @@ def source(tmp_path_factory):
     return folder
 
 
-def install(folder, requirement, borrow=False):
-    """With ``borrow``, the test environment's packages satisfy the dependencies: they are 6 GB."""
+def install(folder, requirement):
     subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-    if borrow:
-        (packages,) = folder.glob("lib/*/site-packages")
-        (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-        # mpi4py looks for MPI in the environment's own lib folder.
-        for library in (ROOT / ".venv" / "lib").glob("libmpi*"):
-            (folder / "lib" / library.name).symlink_to(library)
     pip = [folder / "bin" / "pip", "install", "--quiet", "--constraint", ROOT / "constraints.txt"]
     subprocess.run([*pip, requirement], check=True)
     return {"program": folder / "bin" / "passc", "cwd": folder}
@@ -57,7 +49,9 @@ def test_the_base_install_of_a_wheel_views_a_finished_run(source, sharp, tmp_pat
 
 
 def test_a_git_install_with_everything_runs_a_case(source, tmp_path):
-    installed = install(tmp_path / "env", f"passc[all] @ git+file://localhost{source}", borrow=True)
+    installed = install(tmp_path / "env", f"passc[all] @ git+file://localhost{source}")
     assert passc("plugin", "path", **installed).stdout.startswith(str(tmp_path))
     table = passc("run", "forebody", "-o", "run", "--set", "training.epochs=40", **installed).stdout
     assert "preset sharp" in table
+    assert "overview.png" in passc("render", "run", **installed).stdout
+    shutil.rmtree(tmp_path / "env")  # it is 6 GB
