@@ -40,7 +40,6 @@ _WORTH_COMPILING = 300  # steps of the paper preset
 
 def train(run: Run, settings: TrainingSettings, resume: bool, overwrite: bool) -> None:
     """Each training has a folder of its own, so none destroys another. The caller holds the lock."""
-    torch.set_flush_denormal(True)  # they arise in uniform flow, and slow a CPU many times over
     anchors = run.anchors()
     if not anchors.stepping.get("steps"):
         raise InputError(f"{run.path} has taken no step yet; finish it with passc solve --resume.")
@@ -142,7 +141,11 @@ def _fit(run: Run, correction: Correction, method: Method, budget: float | None)
         f"epochs{f' or {budget / 60:.3g} min' if budget else ''}."
     )
     loop = Loop(method, run.file(correction.folder), budget)
-    loop.run()
+    torch.set_flush_denormal(True)  # they arise in uniform flow, and slow a CPU many times over
+    try:
+        loop.run()
+    finally:
+        torch.set_flush_denormal(False)
     correction.seconds = round(loop.seconds, 2)
     header = {"kind": method.kind, "fingerprint": correction.fingerprint}
     write_archive(run.file(correction.folder, NETWORK), header, method.result())

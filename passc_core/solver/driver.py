@@ -164,7 +164,7 @@ class _Solve:
                     marcher.advance()
                     self._between_steps(marcher.anchors)
                     done = np.log(np.clip(marcher.defect, tolerance, 1)) / np.log(tolerance)
-                    report(done, f"defect {marcher.defect:.1e}")
+                    report(abs(done), f"defect {marcher.defect:.1e}")
                     if marcher.defect < tolerance:
                         break
             start = marcher.anchors()

@@ -69,7 +69,7 @@ def find_region(flow: Flow) -> Region:
         raise Unsuitable("there is more than one body")
 
     # The pole lies far enough back that the flow leaves the region faster than sound.
-    steep = flow.mesh.unit_normals(body.wall) @ flow.stream.direction > 0.25
+    steep = flow.mesh.unit_normals(body.wall) @ flow.stream.direction > 0.35
     unit = float(
         np.clip(
             flow.aligned[body.wall[steep], 0].max() - body.nose[0], body.radius, 3 * body.radius
