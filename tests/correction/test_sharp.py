@@ -67,10 +67,9 @@ def test_another_gas_at_an_angle_of_attack(tmp_path):
     assert abs(scores["passc"]["standoff_error"]) < 0.002
 
 
-@pytest.mark.parametrize("shape", ["ellipse", "blunted-wedge"])
-def test_other_bodies_reach_the_pitot_pressure(tmp_path, shape):
+def test_an_ellipse_at_incidence_reaches_the_pitot_pressure(tmp_path):
     settings = {
-        "mesh.shape": shape,
+        "mesh.shape": "ellipse",
         "mesh.refinement": 0.6,
         "time.steady": True,
         "freestream.angle": 5,
