@@ -4,7 +4,7 @@ import torch
 from support import PITOT, STANDOFF, STREAM, bow_shock
 
 import passc_core
-from passc_core.correction.sharp import equations
+from passc_core.correction.sharp import equations, points
 from passc_core.correction.sharp.region import find_region
 from passc_core.correction.sharp.training import SharpMethod
 from passc_core.inspection.flow import Flow
@@ -39,7 +39,7 @@ def test_numpy_and_pytorch_agree_on_a_wall_that_is_no_circle():
     across, outward = np.random.default_rng(0).random((2, 50))
     found = torch.func.vmap(equations.network, (None, 0, None))(
         {name: torch.tensor(array) for name, array in weights.items()},
-        method._points(across, outward),
+        points.at(region, across, outward),
         region.span,
     ).numpy()
     value = field.network(across, outward)
@@ -79,6 +79,21 @@ def test_an_ellipse_at_incidence_reaches_the_pitot_pressure(tmp_path):
     assert scores["passc"]["preset"] == "sharp"
     assert scores["reference"]["exact_standoff_over_radius"] is None
     assert scores["passc"]["stagnation_pressure_ratio"] == pytest.approx(PITOT, rel=0.01)
+
+
+def test_a_blunted_wedge_at_incidence_has_the_stand_off_of_its_nose(tmp_path):
+    """The flanks begin where the flow is supersonic, so the nose cannot know of them."""
+    settings = {
+        "mesh.shape": "blunted-wedge",
+        "mesh.refinement": 0.6,
+        "time.steady": True,
+        "freestream.angle": 5,
+    }
+    run = passc_core.train(passc_core.solve("demo", tmp_path, settings), {"training.epochs": 80})
+    scores = passc_core.measure(run)["passc"]
+    assert scores["preset"] == "sharp"
+    assert scores["standoff_over_radius"] == pytest.approx(STANDOFF, rel=0.005)
+    assert scores["stagnation_pressure_ratio"] == pytest.approx(PITOT, rel=0.005)
 
 
 @pytest.mark.parametrize(

@@ -15,10 +15,12 @@ from passc_core.physics import shocks
 from passc_core.physics.gas import FreeStream
 
 WIDTHS = (2, 18, 18, 18, 3)
+_SLACK = 0.4
 type Parameters = Mapping[str, Tensor]
 type Point = Mapping[str, Tensor]
 """``across``, ``outward`` and ``angle``; ``wall``, the log radius with two derivatives by angle;
-``basis``, the shock's Chebyshev polynomials with one; and for data, ``target`` and ``trust``."""
+``basis``, the shock's Chebyshev polynomials with one; for data, ``target`` and ``trust``; and on
+the shock, ``front`` and ``width``."""
 
 
 def initial_weights(seed: int) -> dict[str, Tensor]:
@@ -51,6 +53,18 @@ def network(parameters: Parameters, point: Point, span: float) -> Tensor:
 
 def data_residual(parameters: Parameters, point: Point, span: float, stream: FreeStream) -> Tensor:
     return point["trust"] * (network(parameters, point, span)[0] - point["target"])
+
+
+def tether_residual(
+    parameters: Parameters, point: Point, span: float, stream: FreeStream
+) -> Tensor:
+    """How far the curve has strayed from the middle of the FEM's smeared band, in its widths.
+
+    The data's coordinates stretch with the curve, so without this nothing holds it. Where the
+    wall's curvature jumps, the curve would run off upstream and make that detail small.
+    """
+    shift = (point["basis"][0] @ parameters["shock"] - point["front"]) / point["width"]
+    return (shift.abs() - _SLACK).clamp(min=0)[None]
 
 
 def euler_residual(parameters: Parameters, point: Point, span: float, stream: FreeStream) -> Tensor:

@@ -6,24 +6,24 @@ from typing import Any
 
 import numpy as np
 import torch
-from numpy.polynomial.chebyshev import chebder, chebval
 from torch import Tensor
 from torch.func import jacrev, vmap
 
 from passc_core.correction.method import Unsuitable
-from passc_core.correction.sharp import equations
+from passc_core.correction.sharp import equations, points
 from passc_core.correction.sharp.curve import shock_table
-from passc_core.correction.sharp.region import SHOCK_DEGREE, Region
-from passc_core.inspection.networks.fitted import smoothstep
+from passc_core.correction.sharp.region import Region
 
-_DATA_ONLY, _HANDED_OVER = 0.12, 0.5
-_LEAST_DATA_WEIGHT, _JUMP_WEIGHT = 1e-4, 4.0
+_DATA_ONLY, _HANDED_OVER, _RELEASED = 0.12, 0.5, 0.75
+_LEAST_DATA_WEIGHT, _JUMP_WEIGHT, _TETHER_WEIGHT = 1e-4, 4.0, 1e-2
+_REPORTED = ("data", "physics", "boundary")
 _LARGEST_RESIDUAL, _LARGEST_SHIFT = 3e-2, 1.5
 
 
 class SharpMethod:
     """The network first fits the FEM data behind the smeared band. Then the equations take over,
-    and the data keeps a small weight. An epoch is one step on all points.
+    and the data keeps a small weight. A tether keeps the curve near the FEM's front until the last
+    quarter, so that it guides the search but not the answer. An epoch is one step on all points.
     """
 
     kind = "fitted"
@@ -32,75 +32,33 @@ class SharpMethod:
     def __init__(self, region: Region, seed: int, physics: bool) -> None:
         self._region, self._physics = region, physics
         self._parameters = {**equations.initial_weights(seed), "shock": torch.tensor(region.shock)}
-        self._damping, self._losses = 1e-2, {"data": 0.0, "physics": 0.0, "boundary": 0.0}
+        self._damping, self._losses = 1e-2, dict.fromkeys(_REPORTED, 0.0)
         random = np.random.default_rng(seed)
-        # Points crowd towards the nose, the wall and the shock, where the answer is most sensitive.
-        even = np.linspace(-1, 1, 45)
-        across, outward = np.meshgrid(
-            0.7 * even + 0.3 * even**3, np.sin(np.linspace(0, np.pi / 2, 16)) ** 2
-        )
-        across = (across + random.uniform(-0.02, 0.02, across.shape)).clip(-1, 1)
+        layer, shock = points.in_layer(region, random), points.on_shock(region)
         self._terms: dict[str, tuple[Callable[..., Tensor], equations.Point]] = {
-            "data": (equations.data_residual, self._data(random)),
-            "physics": (equations.euler_residual, self._points(across.ravel(), outward.ravel())),
-            "boundary": (
-                equations.jump_residual,
-                self._points(np.linspace(-1, 1, 81), np.ones(81)),
-            ),
+            "data": (equations.data_residual, points.with_data(region, random)),
+            "physics": (equations.euler_residual, layer),
+            "boundary": (equations.jump_residual, shock),
+            "tether": (equations.tether_residual, shock),
         }
-
-    def _points(
-        self, across: np.ndarray, outward: np.ndarray, **more: np.ndarray
-    ) -> dict[str, Tensor]:
-        span = self._region.span
-
-        def derivatives(series: np.ndarray, count: int) -> np.ndarray:
-            return np.array(
-                [chebval(across, chebder(series, order)) / span**order for order in range(count)]
-            )
-
-        wall = derivatives(self._region.wall, 3).T
-        basis = derivatives(np.eye(SHOCK_DEGREE + 1), 2).transpose(2, 0, 1)
-        arrays = {
-            "across": across,
-            "outward": outward,
-            "angle": across * span,
-            "wall": wall,
-            "basis": basis,
-        }
-        return {name: torch.tensor(array) for name, array in (arrays | more).items()}
-
-    def _data(self, random: np.random.Generator) -> dict[str, Tensor]:
-        region = self._region
-        across, outward = random.uniform(-1, 1, 400), random.random(400)
-        x, y = region.position(across, outward, region.shock)
-        density, u, v, temperature = region.fem(x, y).T
-        sound, angle = np.sqrt(temperature) / region.flow.stream.mach, across * region.span
-        radial, tangential = (
-            v * np.sin(angle) - u * np.cos(angle),
-            u * np.sin(angle) + v * np.cos(angle),
-        )
-        target = np.column_stack(
-            [np.log(density * temperature), radial / sound, tangential / sound]
-        )
-        trust = smoothstep(region.widths_behind_shock(x, y) - 0.4)
-        kept = np.isfinite(density) & (trust > 0)
-        if kept.sum() < 40:
-            raise Unsuitable("the mesh is too coarse to separate the shock from the wall")
-        return self._points(across[kept], outward[kept], target=target[kept], trust=trust[kept])
 
     def _weights(self, share: float) -> dict[str, float]:
         if share < _DATA_ONLY or not self._physics:
-            return {"data": 1.0, "physics": 0.0, "boundary": 0.0}
+            return {"data": 1.0, "physics": 0.0, "boundary": 0.0, "tether": 0.0}
         handover = min((share - _DATA_ONLY) / (_HANDED_OVER - _DATA_ONLY), 1)
-        return {"data": _LEAST_DATA_WEIGHT**handover, "physics": 1.0, "boundary": _JUMP_WEIGHT}
+        return {
+            "data": _LEAST_DATA_WEIGHT**handover,
+            "physics": 1.0,
+            "boundary": _JUMP_WEIGHT,
+            "tether": _TETHER_WEIGHT * (share < _RELEASED),
+        }
 
     def _mapped(
         self, term: str, transform: Callable[[Any], Any], parameters: equations.Parameters
     ) -> Any:
-        residual, points = self._terms[term]
+        residual, places = self._terms[term]
         function = partial(residual, span=self._region.span, stream=self._region.flow.stream)
-        return vmap(transform(function), in_dims=(None, 0))(parameters, points)
+        return vmap(transform(function), in_dims=(None, 0))(parameters, places)
 
     def _residuals(self, term: str, parameters: equations.Parameters) -> Tensor:
         residuals: Tensor = self._mapped(term, lambda function: function, parameters).flatten()
@@ -138,15 +96,12 @@ class SharpMethod:
             self._damping = min(self._damping * 2.5, 1e3)
 
     def end_epoch(self, share: float) -> dict[str, float]:
-        weights = self._weights(share)
-        total = sum(weight * self._losses[term] for term, weight in weights.items() if weight)
-        metric = self._losses["physics"] + self._losses["boundary"]
-        schedule = {f"weight_{term}": weight for term, weight in weights.items()}
+        weights, losses = self._weights(share), {term: self._losses[term] for term in _REPORTED}
         return {
-            "total": total,
-            "metric": metric,
-            **self._losses,
-            **schedule,
+            "total": sum(weights[term] * loss for term, loss in losses.items() if weights[term]),
+            "metric": losses["physics"] + losses["boundary"],
+            **losses,
+            **{f"weight_{term}": weights[term] for term in _REPORTED},
             "step_size": 1 / self._damping,
         }
 
