@@ -10,6 +10,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from marching import march
 
 import passc_core
@@ -18,6 +19,8 @@ from passc_core.launching.mpi import mpiexec
 from passc_core.meshing.plan import transfer
 from passc_core.meshing.shapes import generate
 from passc_core.runs.anchors import Anchors
+
+ROUNDS = 7
 
 
 def cost(folder: Path, ranks: int, steps: int) -> list[float]:
@@ -31,9 +34,12 @@ def cost(folder: Path, ranks: int, steps: int) -> list[float]:
 
 
 run = passc_core.open_run(sys.argv[1])
-(one, memory), (two, _) = (min(cost(run.path, ranks, 400) for _ in range(2)) for ranks in (1, 2))
+# One rank and two take turns, so that a machine whose speed drifts is fair to both.
+costs = np.array([[cost(run.path, ranks, 400) for ranks in (1, 2)] for _ in range(ROUNDS)])
+(one, memory), ratios = np.median(costs[:, 0], axis=0), costs[:, 0, 0] / costs[:, 1, 0]
 print(
-    f"one rank {one * 1e3:.1f} ms and {memory:.0f} MB; two ranks {one / two:.2f} times faster",
+    f"one rank {one * 1e3:.1f} ms and {memory:.0f} MB; two ranks {np.median(ratios):.2f} times "
+    f"faster (the median of {ROUNDS}, from {ratios.min():.2f} to {ratios.max():.2f})",
     flush=True,
 )
 

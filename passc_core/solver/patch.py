@@ -16,7 +16,11 @@ _NEARLY_LINEAR = 0.1
 
 
 class Patch:
-    """The cells around some nodes. Every rank solves its own copy, and gets the same answer."""
+    """The cells around some nodes. Every rank solves its own copy, and gets the same answer.
+
+    Sharing it out in overlapping strips costs more than it saves: the cuts run through the most
+    nonlinear nodes, and the whole mesh then needs further iterations.
+    """
 
     def __init__(self, whole: Assembler, centres: np.ndarray) -> None:
         self._whole = outer = whole.domain
@@ -37,6 +41,10 @@ class Patch:
     def begin_step(self, old: np.ndarray, rate: float, older: np.ndarray, old_rate: float) -> None:
         old, older = self._collect(old, older)
         self._assembler.begin_step(old, rate, older, old_rate)
+
+    def largest(self, values: np.ndarray) -> float:
+        """The largest within the patch, of values at each rank's own nodes of the whole mesh."""
+        return self._whole.largest(values[self._rows[self._owned]])
 
     def solve(self, state: np.ndarray, tolerance: float, activity: np.ndarray) -> None:
         """Update ``state`` in place, unless the iterations fail.

@@ -50,8 +50,8 @@ class StepSolver:
         """Iterate on ``state`` in place."""
         settings, previous = self._settings, np.inf
         for iteration in range(1, round(_ITERATION_LIMIT / damping) + 1):
-            if self._patch is not None and damping == 1 and previous > 5 * settings.tolerance:
-                self._patch.solve(state, settings.tolerance, self._activity)
+            if damping == 1:
+                self._solve_patch(state, first=iteration == 1)
             if not self.newton.has_jacobian or self._age >= settings.jacobian_lag:
                 self.newton.has_jacobian, self._age = False, 0
             size = self.newton.iterate(state, damping)
@@ -66,6 +66,12 @@ class StepSolver:
             previous = size
         self.newton.has_jacobian = False
         return Outcome(False, iteration)
+
+    def _solve_patch(self, state: np.ndarray, first: bool) -> None:
+        """Once in a step, and again only if the whole mesh's iteration has disturbed it."""
+        patch, tolerance = self._patch, self._settings.tolerance
+        if patch is not None and (first or patch.largest(self.newton.changes) > 5 * tolerance):
+            patch.solve(state, tolerance, self._activity)
 
     def _widen_patch(self) -> bool:
         """Take in the nodes that have not converged, if they are few enough."""
