@@ -8,41 +8,43 @@ import resource
 import sys
 import time
 
+import numpy as np
 import torch
 
 import passc_core
+from passc_core.correction.objective import TILING_PERIOD
 from passc_core.correction.paper import PaperMethod
 from passc_core.correction.presets import PAPER
 from passc_core.correction.problem import Problem
 
+CYCLES = 3
+
 run = passc_core.open_run(sys.argv[1])
 problem = Problem(run.anchors(), run.stream, run.boundaries)
+ours, plain = (PaperMethod(problem, PAPER, 0, True, torch.device("cpu")) for _ in range(2))
+ours.compile()
+plain.chunk_size = math.inf
 
 
-def timed(plain: bool) -> tuple[float, torch.Tensor, float]:
-    """Seconds per step over one cycle of tiling, the first gradient, and the peak memory so far."""
-    method = PaperMethod(problem, PAPER, 0, True, torch.device("cpu"))
-    if plain:
-        method.chunk_size = math.inf
-    else:
-        method.compile()
+def first_gradient(method: PaperMethod) -> tuple[torch.Tensor, float]:
+    """Of a step with every loss term, and the peak memory so far in GB."""
     method.gradient(0, 0, 1.0)
-    gradient = torch.cat(
-        [p.grad.flatten() for p in method.network.parameters() if p.grad is not None]
-    )
+    parts = [p.grad.flatten() for p in method.network.parameters() if p.grad is not None]
+    return torch.cat(parts), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def seconds(method: PaperMethod, step: int) -> float:
     began = time.perf_counter()
-    for step in range(1, 5):
-        method.step(0, step, 1.0)
-    return (
-        (time.perf_counter() - began) / 4,
-        gradient,
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20,
-    )
+    method.step(0, step, 1.0)
+    return time.perf_counter() - began
 
 
-(fast, ours, memory), (slow, theirs, plain_memory) = timed(plain=False), timed(plain=True)
+(gradient, memory), (plain_gradient, plain_memory) = first_gradient(ours), first_gradient(plain)
+# The two take turns, so that a machine whose speed drifts is fair to both.
+steps = range(1, 1 + CYCLES * TILING_PERIOD)
+fast, slow = np.mean([[seconds(ours, step), seconds(plain, step)] for step in steps], axis=0)
 print(
     f"plain {slow:.2f} s in {plain_memory:.1f} GB, ours {fast:.2f} s in {memory:.1f} GB: "
     f"{slow / fast:.2f} times faster; gradients differ by "
-    f"{(ours - theirs).norm() / theirs.norm():.1e}"
+    f"{(gradient - plain_gradient).norm() / plain_gradient.norm():.1e}"
 )

@@ -1,5 +1,6 @@
 """The paper's optimisation: AdamW under a curriculum, with its safeguards and model selection."""
 
+import logging
 import math
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -55,6 +56,8 @@ class PaperMethod:
 
     def compile(self) -> None:
         """Fuse the network's element-wise work. It takes a minute, so it is for long runs."""
+        # PyTorch's CUDA build warns here of a missing GPU, which a CPU training does not need.
+        logging.getLogger("torch.utils.cpp_extension").setLevel(logging.ERROR)
         compiled = torch.compile(self.network, dynamic=True)
         try:
             compiled(
