@@ -24,6 +24,12 @@ def seconds(algorithm: Any, repeats: int) -> float:
     return min(times)
 
 
+def filters_on(path: str, on_another_mesh: str) -> dict[str, Any]:
+    flow, other = simple.OpenDataFile(path), simple.OpenDataFile(on_another_mesh)
+    filters = {name: getattr(simple, f"PASSC{name}")(flow) for name in NAMES.split()}
+    return {**filters, "Difference": simple.PASSCDifference(Input=[flow, other])}
+
+
 if sys.argv[1] == "probe":
     side = int(sys.argv[3])
     square = simple.Plane(Origin=[0, 0, 0], Point1=[2, 0, 0], Point2=[0, 1, 0])
@@ -42,7 +48,10 @@ if sys.argv[1] == "probe":
         )
     )
 else:
-    flow = simple.OpenDataFile(sys.argv[2])
-    filters = {name: getattr(simple, f"PASSC{name}")(flow) for name in NAMES.split()}
-    filters["Difference"] = simple.PASSCDifference(Input=[flow, simple.OpenDataFile(sys.argv[2])])
-    print(json.dumps({name: seconds(algorithm, 5) for name, algorithm in filters.items()}))
+    small, large = filters_on(*sys.argv[2:4]), filters_on(*sys.argv[4:6])
+    # The two sizes take turns, so that a machine whose speed drifts is fair to both.
+    rounds = {
+        name: [(seconds(small[name], 3), seconds(large[name], 1)) for _ in range(7)]
+        for name in small
+    }
+    print(json.dumps(rounds))

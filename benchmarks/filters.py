@@ -33,19 +33,21 @@ def in_paraview(*arguments: object) -> Any:
 
 
 run = passc_core.open_run(sys.argv[1])
-anchors, mesh = run.anchors(), generate(MeshSettings(refinement=3.2))
+anchors = run.anchors()
 with tempfile.TemporaryDirectory() as scratch:
-    state = transfer(anchors.mesh, anchors.states[-1], mesh, run.stream)
-    write_grid(Path(scratch, "large.vtu"), flow_grid(mesh, state, run.stream))
-    small, large = (
-        in_paraview("filters", path)
-        for path in (run.file(run.frame_at().file), Path(scratch, "large.vtu"))
-    )
-for name, seconds in small.items():
-    print(
-        f"{name:22}{seconds:.3f} s; {large[name] / seconds:.1f} times that on {len(mesh.points):,} "
-        "nodes"
-    )
+    # Paper size and ten times its nodes, each with a like mesh for Difference.
+    paths = {size: Path(scratch, f"{size}.vtu") for size in (1.0, 0.99, 3.2, 3.17)}
+    for refinement, path in paths.items():
+        mesh = generate(MeshSettings(refinement=refinement))
+        state = transfer(anchors.mesh, anchors.states[-1], mesh, run.stream)
+        write_grid(path, flow_grid(mesh, state, run.stream))
+    for name, rounds in in_paraview("filters", *paths.values()).items():
+        small, large = np.array(rounds).T
+        print(
+            f"{name:22}{np.median(small):.3f} s; {np.median(large / small):.1f} times that on ten "
+            "times the nodes",
+            flush=True,
+        )
 
 network = Network(PRESETS[run.correction().preset], run.stream.scaled_state)
 points, times = torch.tensor(np.random.default_rng(0).random((500**2, 3))), []

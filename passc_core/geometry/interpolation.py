@@ -15,6 +15,12 @@ _SLACK = 2e-7
 _NUDGES = _SLACK * np.array([(0, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 
 
+def _in_rows(points: np.ndarray) -> np.ndarray:
+    """An order that sweeps the unit square. A mesher's own order misses the cache at every step."""
+    column, row = (255 * points).astype(np.uint16).T
+    return np.argsort(row << 8 | column, kind="stable")
+
+
 class Interpolant:
     """Call it with (n, 2) points to get (n, k) values, NaN outside the mesh."""
 
@@ -23,9 +29,11 @@ class Interpolant:
         self._origin = mesh.points.min(axis=0)
         self._size = np.ptp(mesh.points, axis=0).max()
         self._width = values.shape[1]
-        grid = make_grid(self._normalised(mesh.points), mesh.triangles, {"values": values})
+        points = self._normalised(mesh.points)
+        triangles = mesh.triangles[_in_rows(points[mesh.triangles[:, 0]])]
+        grid = make_grid(points, triangles, {"values": values})
         locator = vtkStaticCellLocator()
-        locator.SetNumberOfCellsPerNode(2)
+        locator.SetNumberOfCellsPerNode(3)
         locator.SetDataSet(grid)
         locator.BuildLocator()
         self._probe = vtkProbeFilter()
@@ -48,6 +56,7 @@ class Interpolant:
         points = self._normalised(points)
         values = np.full((len(points), self._width), np.nan)
         missing = np.flatnonzero((abs(points - 0.5) <= 0.5 + _SLACK).all(axis=1))
+        missing = missing[_in_rows(points[missing])]
         for nudge in _NUDGES:
             if len(missing):
                 values[missing] = self._look_up(points[missing] + nudge)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+
+_BLOCK = 4096
 
 
 def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -82,6 +84,11 @@ class Mesh:
         opposite = self.normals(np.roll(self.sides, -1, axis=1))
         return -opposite / (2 * self.areas[:, None, None])
 
+    def blocks(self) -> Iterator[Mesh]:
+        """The triangles in order, in meshes so small that sums over their sides stay in cache."""
+        for start in range(0, len(self.triangles), _BLOCK):
+            yield Mesh(self.points, self.triangles[start : start + _BLOCK])
+
     def normals(self, edges: np.ndarray) -> np.ndarray:
         """Normals to the right of the edges (out of the fluid), as long as the edges."""
         along = self.points[edges[..., 1]] - self.points[edges[..., 0]]
@@ -102,7 +109,9 @@ class Mesh:
 
     def gradient_size(self, values: np.ndarray) -> np.ndarray:
         """The magnitude of a nodal field's gradient, at the nodes."""
-        gradients = np.einsum("ma,mai->im", values[self.triangles], self.basis_gradients)
+        gradients = np.hstack(
+            [np.einsum("ma,mai->im", values[b.triangles], b.basis_gradients) for b in self.blocks()]
+        )
         return np.hypot(self.to_nodes(gradients[0]), self.to_nodes(gradients[1]))
 
     def edges_of(self, kinds: Mapping[str, str], *wanted: str) -> np.ndarray:

@@ -52,9 +52,15 @@ def cell_residuals(
 
 def mesh_residuals(mesh: Mesh, states: np.ndarray, stream: FreeStream) -> dict[str, np.ndarray]:
     """The steady balance of a piecewise linear field."""
-    start = np.ascontiguousarray(states.T)[:, mesh.triangles]
-    change = np.roll(start, -1, axis=2) - start
-    return cell_residuals(mesh, stream, lambda fraction: start + fraction * change, 2)
+    variables = np.ascontiguousarray(states.T)
+
+    def balance(block: Mesh) -> dict[str, np.ndarray]:
+        start = variables.take(block.triangles, axis=1)
+        change = np.roll(start, -1, axis=2) - start
+        return cell_residuals(block, stream, lambda fraction: start + fraction * change, 2)
+
+    maps = [balance(block) for block in mesh.blocks()]
+    return {name: np.concatenate([part[name] for part in maps]) for name in maps[0]}
 
 
 def function_residuals(
