@@ -12,6 +12,7 @@ from hypothesis import settings
 
 import passc_core
 import passc_core.solver  # before anything else loads MPI
+from passc_core.launching import paraview
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -51,3 +52,15 @@ def quick(solved, tmp_path_factory):
 @pytest.fixture
 def copy_of(tmp_path):
     return lambda run: shutil.copytree(run, tmp_path / "copy")
+
+
+@pytest.fixture
+def desktop(tmp_path):
+    """The environment of a user with a display and a new home."""
+    with paraview.virtual_display() as display:
+        (tmp_path / "home").mkdir(mode=0o700)
+        yield {
+            **display,
+            **dict.fromkeys(("HOME", "XDG_RUNTIME_DIR"), str(tmp_path / "home")),
+            "XDG_CONFIG_HOME": "",
+        }

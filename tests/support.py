@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -46,6 +47,27 @@ def refusal(*arguments, **options):
 
 def measured(*arguments, **options):
     return json.loads(passc("measure", "--json", *arguments, **options).stdout)
+
+
+def view_messages(source, desktop, program=PASSC, cwd=None):
+    """Wait for the window of ``passc view``, let it settle, and return what it printed."""
+    environment = os.environ | desktop
+    with subprocess.Popen(
+        [program, "view", source],
+        cwd=cwd,
+        env=environment,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    ) as process:
+        try:
+            search = ["xdotool", "search", "--sync", "--onlyvisible", "--name", "^ParaView [0-9]"]
+            subprocess.run(search, env=environment, check=True, timeout=120)
+            time.sleep(8)
+            assert process.poll() is None
+        finally:
+            os.killpg(process.pid, 9)
+        return process.stderr.read()
 
 
 def overrides(settings):

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT, measured, passc
+from support import PITOT, ROOT, STANDOFF, measured, passc, view_messages
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +29,7 @@ def install(folder, requirement):
     return {"program": folder / "bin" / "passc", "cwd": folder}
 
 
-def test_the_base_install_of_a_wheel_views_a_finished_run(source, sharp, tmp_path):
+def test_the_base_install_of_a_wheel_views_a_finished_run(source, sharp, desktop, tmp_path):
     subprocess.run([sys.executable, "-m", "build", "--wheel", "-o", tmp_path, source], check=True)
     installed = install(tmp_path / "env", next(tmp_path.glob("*.whl")))
     assert passc("plugin", "path", **installed).stdout.startswith(str(tmp_path))
@@ -44,14 +44,17 @@ def test_the_base_install_of_a_wheel_views_a_finished_run(source, sharp, tmp_pat
     assert (
         len(list((tmp_path / "env").glob("lib/*/site-packages/passc_core/state_files/*.pvsm"))) == 4
     )
+    assert view_messages(sharp, desktop, **installed) == ""
     assert "[solve]" in passc("solve", "demo", "-o", "run", status=2, **installed).stderr
     assert "[train]" in passc("train", sharp, status=2, **installed).stderr
 
 
-def test_a_git_install_with_everything_runs_a_case(source, tmp_path):
+def test_a_git_install_with_everything_runs_the_demo(source, tmp_path):
     installed = install(tmp_path / "env", f"passc[all] @ git+file://localhost{source}")
     assert passc("plugin", "path", **installed).stdout.startswith(str(tmp_path))
-    table = passc("run", "forebody", "-o", "run", "--set", "training.epochs=40", **installed).stdout
-    assert "preset sharp" in table
+    assert "preset sharp" in passc("run", "demo", "-o", "run", **installed).stdout
+    scores = measured("run", **installed)["passc"]
+    assert scores["standoff_over_radius"] == pytest.approx(STANDOFF, rel=0.005)
+    assert scores["stagnation_pressure_ratio"] == pytest.approx(PITOT, rel=0.005)
     assert "overview.png" in passc("render", "run", **installed).stdout
     shutil.rmtree(tmp_path / "env")  # it is 6 GB

@@ -1,14 +1,12 @@
 """The real GUI, under Xvfb."""
 
 import json
-import os
 import re
 import subprocess
-import time
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
 import pytest
-from support import PASSC, passc
+from support import ROOT, passc, view_messages
 
 import passc_core
 from passc_core.launching import paraview, registration
@@ -19,18 +17,6 @@ PROPERTIES = (
     f"{PANEL}/scrollArea/qt_scrollarea_viewport/scrollAreaWidgetContents/PropertiesFrame/ProxyPanel"
 )
 APPLY = (f"{PANEL}/Accept", "activate", "")
-
-
-@pytest.fixture
-def desktop(tmp_path):
-    """The environment of a user with a display and a new home."""
-    with paraview.virtual_display() as display:
-        (tmp_path / "home").mkdir(mode=0o700)
-        yield {
-            **display,
-            **dict.fromkeys(("HOME", "XDG_RUNTIME_DIR"), str(tmp_path / "home")),
-            "XDG_CONFIG_HOME": "",
-        }
 
 
 def python(code):
@@ -142,6 +128,24 @@ def test_a_state_opens_on_a_moved_run_with_no_message(desktop, sharp, tmp_path, 
     assert found["cameras"] == [found["cameras"][0]] * views
 
 
+@pytest.mark.parametrize("state", ["inspection", "comparison", "differences", "surface"])
+def test_a_stored_state_finds_a_run_that_the_user_points_it_at(desktop, sharp, tmp_path, state):
+    """As with File > Load State and "Search files under specified directory"."""
+    path = ROOT / "state_files" / f"{state}.pvsm"
+    events = [
+        python(f"LoadState({str(path)!r}, data_directory={str(sharp)!r}); RenderAllViews()"),
+        record(
+            tmp_path / "points",
+            "[s.GetDataInformation().GetNumberOfPoints() for s in GetSources().values() "
+            "if hasattr(s, 'Input')]",
+        ),
+    ]
+    messages = play(events, paraview.plugin_environment() | desktop, tmp_path, "--dr")
+    # ParaView 5.13 says this of every camera link that an older version saved.
+    assert [line for line in messages if "exceptionBlacklist" not in line] == []
+    assert min(json.loads((tmp_path / "points").read_text())) > 100
+
+
 def test_the_network_probe_follows_a_zoom(desktop, sharp, tmp_path):
     width = record(
         tmp_path / "widths",
@@ -170,23 +174,4 @@ def test_the_network_probe_follows_a_zoom(desktop, sharp, tmp_path):
 
 @pytest.mark.host_paraview
 def test_passc_view_opens_a_window_on_another_solvers_file(desktop, known):
-    environment = os.environ | desktop
-    with subprocess.Popen(
-        [PASSC, "view", known],
-        env=environment,
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-    ) as process:
-        try:
-            subprocess.run(
-                ["xdotool", "search", "--sync", "--onlyvisible", "--name", "^ParaView [0-9]"],
-                env=environment,
-                check=True,
-                timeout=120,
-            )
-            time.sleep(8)
-            assert process.poll() is None
-        finally:
-            os.killpg(process.pid, 9)
-        assert process.stderr.read() == ""
+    assert view_messages(known, desktop) == ""
