@@ -67,31 +67,29 @@ def test_another_gas_at_an_angle_of_attack(tmp_path):
     assert abs(scores["passc"]["standoff_error"]) < 0.002
 
 
-def test_an_ellipse_at_incidence_reaches_the_pitot_pressure(tmp_path):
-    settings = {
-        "mesh.shape": "ellipse",
-        "mesh.refinement": 0.6,
-        "time.steady": True,
-        "freestream.angle": 5,
-    }
-    run = passc_core.train(passc_core.solve("demo", tmp_path, settings), {"training.epochs": 60})
-    scores = passc_core.measure(run)
+def scores_on(folder, shape):
+    settings = {"mesh.refinement": 0.6, "time.steady": True, "training.epochs": 80, **shape}
+    scores = passc_core.measure(passc_core.train(passc_core.solve("demo", folder, settings)))
     assert scores["passc"]["preset"] == "sharp"
     assert scores["reference"]["exact_standoff_over_radius"] is None
-    assert scores["passc"]["stagnation_pressure_ratio"] == pytest.approx(PITOT, rel=0.01)
+    return scores["passc"]
 
 
-def test_a_blunted_wedge_at_incidence_has_the_stand_off_of_its_nose(tmp_path):
+@pytest.mark.parametrize("aspect", [2.0, 0.5])
+def test_an_ellipse_at_incidence_reaches_the_pitot_pressure(tmp_path, aspect):
+    shape = {"mesh.shape": "ellipse", "mesh.aspect": aspect, "freestream.angle": 5}
+    assert scores_on(tmp_path, shape)["stagnation_pressure_ratio"] == pytest.approx(PITOT, rel=0.01)
+
+
+@pytest.mark.parametrize(("wedge", "incidence"), [(10, 5), (25, 0)])
+def test_a_blunted_wedge_has_the_stand_off_of_its_nose(tmp_path, wedge, incidence):
     """The flanks begin where the flow is supersonic, so the nose cannot know of them."""
-    settings = {
+    shape = {
         "mesh.shape": "blunted-wedge",
-        "mesh.refinement": 0.6,
-        "time.steady": True,
-        "freestream.angle": 5,
+        "mesh.wedge_angle": wedge,
+        "freestream.angle": incidence,
     }
-    run = passc_core.train(passc_core.solve("demo", tmp_path, settings), {"training.epochs": 80})
-    scores = passc_core.measure(run)["passc"]
-    assert scores["preset"] == "sharp"
+    scores = scores_on(tmp_path, shape)
     assert scores["standoff_over_radius"] == pytest.approx(STANDOFF, rel=0.005)
     assert scores["stagnation_pressure_ratio"] == pytest.approx(PITOT, rel=0.005)
 

@@ -15,12 +15,11 @@ from passc_core.physics import shocks
 from passc_core.physics.gas import FreeStream
 
 WIDTHS = (2, 18, 18, 18, 3)
-_SLACK = 0.4
 type Parameters = Mapping[str, Tensor]
 type Point = Mapping[str, Tensor]
 """``across``, ``outward`` and ``angle``; ``wall``, the log radius with two derivatives by angle;
-``basis``, the shock's Chebyshev polynomials with one; for data, ``target`` and ``trust``; and on
-the shock, ``front`` and ``width``."""
+``basis``, the shock's Chebyshev polynomials with one; for data, ``target`` and ``trust``; and at
+the exits, ``least``."""
 
 
 def initial_weights(seed: int) -> dict[str, Tensor]:
@@ -53,18 +52,6 @@ def network(parameters: Parameters, point: Point, span: float) -> Tensor:
 
 def data_residual(parameters: Parameters, point: Point, span: float, stream: FreeStream) -> Tensor:
     return point["trust"] * (network(parameters, point, span)[0] - point["target"])
-
-
-def tether_residual(
-    parameters: Parameters, point: Point, span: float, stream: FreeStream
-) -> Tensor:
-    """How far the curve has strayed from the middle of the FEM's smeared band, in its widths.
-
-    The data's coordinates stretch with the curve, so without this nothing holds it. Where the
-    wall's curvature jumps, the curve would run off upstream and make that detail small.
-    """
-    shift = (point["basis"][0] @ parameters["shock"] - point["front"]) / point["width"]
-    return (shift.abs() - _SLACK).clamp(min=0)[None]
 
 
 def euler_residual(parameters: Parameters, point: Point, span: float, stream: FreeStream) -> Tensor:
@@ -113,3 +100,13 @@ def jump_residual(parameters: Parameters, point: Point, span: float, stream: Fre
         ]
     )
     return network(parameters, point, span)[0] - behind
+
+
+def exit_residual(parameters: Parameters, point: Point, span: float, stream: FreeStream) -> Tensor:
+    """How far the Mach number through a side of the region falls short of ``least``.
+
+    A subsonic exit would need a condition that the equations lack, so they are met there by a whole
+    family of false flows, each as if something downstream were in the way.
+    """
+    leaving = network(parameters, point, span)[0, 2:] * point["across"].sign()
+    return (point["least"] - leaving).clamp(min=0)

@@ -9,6 +9,8 @@ from passc_core.correction.sharp.equations import Point
 from passc_core.correction.sharp.region import SHOCK_DEGREE, Region
 from passc_core.inspection.networks.fitted import smoothstep
 
+_CLEARLY_SUPERSONIC = 1.3
+
 
 def at(region: Region, across: np.ndarray, outward: np.ndarray, **more: np.ndarray) -> Point:
     def derivatives(series: np.ndarray, count: int) -> np.ndarray:
@@ -35,25 +37,36 @@ def in_layer(region: Region, random: np.random.Generator) -> Point:
 
 
 def on_shock(region: Region) -> Point:
-    """With the log radius of the FEM's front, and its width in the same measure."""
-    across, nudge = np.linspace(-1, 1, 81), 5e-3
-    x, y = region.position(across, 1.0, region.shock)
-    inner, outer = (region.widths_behind_shock(s * x, s * y) for s in (1 - nudge, 1 + nudge))
-    front, width = np.log(np.hypot(x, y)), 2 * nudge / abs(inner - outer)
-    return at(region, across, np.ones_like(across), front=front, width=width)
+    return at(region, np.linspace(-1, 1, 81), np.ones(81))
+
+
+def at_exits(region: Region) -> Point:
+    """With a least Mach number that is clearly supersonic, if the FEM's is more so."""
+    across, outward = np.repeat([-0.995, 0.995], 12), np.tile(np.linspace(0.01, 1, 12), 2)
+    leaving = np.nan_to_num(_fem_outputs(region, across, outward)[:, 2]) * np.sign(across)
+    least = np.minimum(0.9 * leaving, _CLEARLY_SUPERSONIC) * _trust(region, across, outward)
+    return at(region, across, outward, least=least)
 
 
 def with_data(region: Region, random: np.random.Generator) -> Point:
-    """The FEM's values as the network's outputs, trusted only behind the smeared band."""
     across, outward = random.uniform(-1, 1, 400), random.random(400)
-    x, y = region.position(across, outward, region.shock)
-    density, u, v, temperature = region.fem(x, y).T
-    sound = np.sqrt(temperature) / region.flow.stream.mach
-    cos, sin = np.cos(across * region.span), np.sin(across * region.span)
-    radial, tangential = v * sin - u * cos, u * sin + v * cos
-    target = np.column_stack([np.log(density * temperature), radial / sound, tangential / sound])
-    trust = smoothstep(region.widths_behind_shock(x, y) - 0.4)
-    kept = np.isfinite(density) & (trust > 0)
+    target, trust = _fem_outputs(region, across, outward), _trust(region, across, outward)
+    kept = np.isfinite(target[:, 0]) & (trust > 0)
     if kept.sum() < 40:
         raise Unsuitable("the mesh is too coarse to separate the shock from the wall")
     return at(region, across[kept], outward[kept], target=target[kept], trust=trust[kept])
+
+
+def _trust(region: Region, across: np.ndarray, outward: np.ndarray) -> np.ndarray:
+    """0 in the FEM's smeared band, rising to 1 behind it."""
+    depth = region.widths_behind_shock(*region.position(across, outward, region.shock))
+    return smoothstep(depth - 0.4)
+
+
+def _fem_outputs(region: Region, across: np.ndarray, outward: np.ndarray) -> np.ndarray:
+    """The FEM's log pressure and radial and tangential Mach numbers; NaN outside its mesh."""
+    density, u, v, temperature = region.fem(*region.position(across, outward, region.shock)).T
+    sound = np.sqrt(temperature) / region.flow.stream.mach
+    cos, sin = np.cos(across * region.span), np.sin(across * region.span)
+    radial, tangential = v * sin - u * cos, u * sin + v * cos
+    return np.column_stack([np.log(density * temperature), radial / sound, tangential / sound])

@@ -7,12 +7,15 @@ from numpy.polynomial.chebyshev import chebfit, chebval
 
 from passc_core.correction.method import Unsuitable
 from passc_core.errors import FeatureNotFound
+from passc_core.inspection.body import Body
 from passc_core.inspection.flow import Flow
-from passc_core.inspection.front import find_front
+from passc_core.inspection.front import Front, find_front
 from passc_core.inspection.standoff import find_bow_shock
 
 SHOCK_DEGREE = 14
 _SPAN, _BLEND, _LEAST_SPAN = np.radians([95.0, 12.0, 60.0])
+_STEEP = 0.35  # the sine of a wall's angle to the stream
+_GOOD_MISFIT, _LARGEST_MISFIT = 2e-3, 1e-2
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,73 +66,71 @@ def find_region(flow: Flow) -> Region:
         raise Unsuitable("there is no detached bow shock") from error
     if np.isnan(body.radius):
         raise Unsuitable("the nose is sharp or flat")
-    if sum(map(flow.mesh.is_hole, flow.mesh.loops())) > flow.mesh.is_hole(body.wall) * (
-        body.wall[0, 0] == body.wall[-1, 1]
-    ):
+    is_island = flow.mesh.is_hole(body.wall) and body.wall[0, 0] == body.wall[-1, 1]
+    if sum(map(flow.mesh.is_hole, flow.mesh.loops())) > is_island:
         raise Unsuitable("there is more than one body")
 
-    # The pole lies far enough back that the flow leaves the region faster than sound.
-    steep = flow.mesh.unit_normals(body.wall) @ flow.stream.direction > 0.35
-    unit = float(
-        np.clip(
-            flow.aligned[body.wall[steep], 0].max() - body.nose[0], body.radius, 3 * body.radius
-        )
-    )
-    pole = body.nose + np.array([unit, 0])
-    outline = ((flow.aligned[np.unique(body.wall)] - pole) / unit).T[::-1]
-    table = np.array(
-        [
-            (front.points[:, 1] - pole[1]) / unit,
-            (front.smooth - pole[0]) / unit,
-            front.normals[:, 0],
-            front.widths / unit,
-        ]
-    )
-    if body.side:
-        outline, table = (
-            np.hstack([rows, rows * np.append(-1, np.ones(len(rows) - 1))[:, None]])
-            for rows in (outline, table)
-        )
-        table = table[:, np.argsort(table[0])]
-
-    wall_angles, shock_angles = (np.arctan2(rows[0], -rows[1]) for rows in (outline, table))
-    wall_reach, shock_reach = (
-        min(-angles.min(), angles.max()) for angles in (wall_angles, shock_angles)
-    )
-    span = float(min(_SPAN, wall_reach, shock_reach + 2 * _BLEND))
-    if span < _LEAST_SPAN:
-        raise Unsuitable("the shock or the wall ends too close to the nose")
-
-    def series(rows: np.ndarray, angles: np.ndarray, degree: int) -> np.ndarray:
-        near = abs(angles) <= 1.02 * span
-        return chebfit(
-            angles[near] / span,
-            np.log(np.hypot(*rows[:2, near])),
-            min(degree, int(near.sum()) // 3),
-        )
-
-    wall, shock = series(outline, wall_angles, 14), series(table, shock_angles, 6)
-    near = abs(wall_angles) <= span
-    if (
-        abs(chebval(wall_angles[near] / span, wall) - np.log(np.hypot(*outline[:, near]))).max()
-        > 0.01
-    ):
+    for unit in _pole_distances(flow, body):
+        region, misfit = _about_pole(flow, body, front, unit)
+        if misfit < _GOOD_MISFIT:
+            break
+    if misfit > _LARGEST_MISFIT:
         raise Unsuitable("the wall is not smooth round the nose")
-    reach, blend = (span + 2e-2, 1e-2) if span == wall_reach else (span, float(_BLEND))
-    region = Region(
-        flow,
-        body.side,
-        pole,
-        unit,
-        span,
-        reach,
-        blend,
-        wall,
-        np.pad(shock, (0, SHOCK_DEGREE + 1 - len(shock))),
-        table,
-    )
-    x, y = ((flow.aligned - pole) / unit).T
-    ahead = (region.widths_behind_shock(x, y) < -3) & (y > table[0, 0]) & (y < table[0, -1])
+
+    x, y = ((flow.aligned - region.pole) / region.unit).T
+    covered = (y > region.front[0, 0]) & (y < region.front[0, -1])
+    ahead = covered & (region.widths_behind_shock(x, y) < -3)
     if abs(flow.states[ahead, 0] - 1).max(initial=0) > 0.25:
         raise Unsuitable("the flow ahead of the bow shock is disturbed")
     return region
+
+
+def _pole_distances(flow: Flow, body: Body) -> list[float]:
+    """From the nose, best first.
+
+    The pole should lie behind the steep part of the wall, so that the flow leaves the region faster
+    than sound. But it must be inside the body, and from too far back a small nose looks like a corner.
+    """
+    facing = flow.mesh.unit_normals(body.wall) @ flow.stream.direction
+    depths = flow.aligned[body.wall, 0] - body.nose[0]
+    middle = depths.max() / 2 if (facing < -_STEEP).any() else np.inf
+    nearest = min(body.radius, middle)
+    furthest = np.clip(depths[facing > _STEEP].max(), nearest, min(3 * body.radius, middle))
+    return np.geomspace(furthest, nearest, 4).tolist()
+
+
+def _about_pole(flow: Flow, body: Body, front: Front, unit: float) -> tuple[Region, float]:
+    """The region, and the largest error in the log radius of its wall."""
+    pole = body.nose + np.array([unit, 0])
+    outline = ((flow.aligned[np.unique(body.wall)] - pole) / unit).T[::-1]
+    y, x = (front.points[:, 1] - pole[1]) / unit, (front.smooth - pole[0]) / unit
+    table = np.array([y, x, front.normals[:, 0], front.widths / unit])
+    if body.side:
+        outline, table = _mirrored(outline), _mirrored(table)
+
+    wall_reach, shock_reach = (min(-a.min(), a.max()) for a in map(_angles, (outline, table)))
+    span = float(min(_SPAN, wall_reach, shock_reach + 2 * _BLEND))
+    if span < _LEAST_SPAN:
+        raise Unsuitable("the shock or the wall ends too close to the nose")
+    reach, blend = (span + 2e-2, 1e-2) if span == wall_reach else (span, float(_BLEND))
+    (wall, misfit), (shock, _) = _series(outline, span, 14), _series(table, span, 6)
+    shock = np.pad(shock, (0, SHOCK_DEGREE + 1 - len(shock)))
+    return Region(flow, body.side, pole, unit, span, reach, blend, wall, shock, table), misfit
+
+
+def _mirrored(curve: np.ndarray) -> np.ndarray:
+    """Both halves, by rising y. Here and below, a curve's first rows are y and x."""
+    both = np.hstack([curve, np.vstack([-curve[:1], curve[1:]])])
+    return both[:, np.argsort(both[0])]
+
+
+def _angles(curve: np.ndarray) -> np.ndarray:
+    return np.arctan2(curve[0], -curve[1])
+
+
+def _series(curve: np.ndarray, span: float, degree: int) -> tuple[np.ndarray, float]:
+    """A Chebyshev fit of log radius, and its largest error."""
+    across, log_radius = _angles(curve) / span, np.log(np.hypot(*curve[:2]))
+    near = abs(across) <= 1.02
+    series = chebfit(across[near], log_radius[near], min(degree, int(near.sum()) // 3))
+    return series, float(abs(chebval(across, series) - log_radius)[abs(across) <= 1].max())

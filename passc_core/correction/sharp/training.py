@@ -14,16 +14,15 @@ from passc_core.correction.sharp import equations, points
 from passc_core.correction.sharp.curve import shock_table
 from passc_core.correction.sharp.region import Region
 
-_DATA_ONLY, _HANDED_OVER, _RELEASED = 0.12, 0.5, 0.75
-_LEAST_DATA_WEIGHT, _JUMP_WEIGHT, _TETHER_WEIGHT = 1e-4, 4.0, 1e-2
+_DATA_ONLY, _HANDED_OVER = 0.12, 0.5
+_LEAST_DATA_WEIGHT, _JUMP_WEIGHT = 1e-4, 4.0
 _REPORTED = ("data", "physics", "boundary")
-_LARGEST_RESIDUAL, _LARGEST_SHIFT = 3e-2, 1.5
+_LARGEST_RESIDUAL, _LARGEST_SHIFT, _LARGEST_MISFIT = 3e-2, 1.5, 0.14
 
 
 class SharpMethod:
     """The network first fits the FEM data behind the smeared band. Then the equations take over,
-    and the data keeps a small weight. A tether keeps the curve near the FEM's front until the last
-    quarter, so that it guides the search but not the answer. An epoch is one step on all points.
+    and the data keeps a small weight. An epoch is one step on all points.
     """
 
     kind = "fitted"
@@ -34,23 +33,23 @@ class SharpMethod:
         self._parameters = {**equations.initial_weights(seed), "shock": torch.tensor(region.shock)}
         self._damping, self._losses = 1e-2, dict.fromkeys(_REPORTED, 0.0)
         random = np.random.default_rng(seed)
-        layer, shock = points.in_layer(region, random), points.on_shock(region)
+        layer = points.in_layer(region, random)
         self._terms: dict[str, tuple[Callable[..., Tensor], equations.Point]] = {
             "data": (equations.data_residual, points.with_data(region, random)),
             "physics": (equations.euler_residual, layer),
-            "boundary": (equations.jump_residual, shock),
-            "tether": (equations.tether_residual, shock),
+            "boundary": (equations.jump_residual, points.on_shock(region)),
+            "exit": (equations.exit_residual, points.at_exits(region)),
         }
 
     def _weights(self, share: float) -> dict[str, float]:
         if share < _DATA_ONLY or not self._physics:
-            return {"data": 1.0, "physics": 0.0, "boundary": 0.0, "tether": 0.0}
+            return {"data": 1.0, "physics": 0.0, "boundary": 0.0, "exit": 0.0}
         handover = min((share - _DATA_ONLY) / (_HANDED_OVER - _DATA_ONLY), 1)
         return {
             "data": _LEAST_DATA_WEIGHT**handover,
             "physics": 1.0,
             "boundary": _JUMP_WEIGHT,
-            "tether": _TETHER_WEIGHT * (share < _RELEASED),
+            "exit": 1.0,
         }
 
     def _mapped(
@@ -126,9 +125,9 @@ class SharpMethod:
             raise Unsuitable(
                 "the equations could not be met behind a smooth shock in the time given"
             )
-        if abs(shift).max() > _LARGEST_SHIFT:
+        if abs(shift).max() > _LARGEST_SHIFT or self._losses["data"] > _LARGEST_MISFIT**2:
             raise Unsuitable(
-                "the steady shock lies well away from the FEM's, which may not have settled"
+                "the steady flow lies well away from the FEM's, which may not have settled"
             )
         frame = {
             name: np.array(getattr(region, name))
