@@ -3,10 +3,10 @@
 usage: python benchmarks/training_step.py RUN    (RUN: a finished paper case)
 """
 
-import math
 import resource
 import sys
 import time
+from dataclasses import replace
 
 import numpy as np
 import torch
@@ -17,13 +17,15 @@ from passc_core.correction.paper import PaperMethod
 from passc_core.correction.presets import PAPER
 from passc_core.correction.problem import Problem
 
-CYCLES = 3
+CYCLES = 2
 
 run = passc_core.open_run(sys.argv[1])
 problem = Problem(run.anchors(), run.stream, run.boundaries)
-ours, plain = (PaperMethod(problem, PAPER, 0, True, torch.device("cpu")) for _ in range(2))
-ours.compile()
-plain.chunk_size = math.inf
+ours, plain = (
+    PaperMethod(problem, preset, 0, True, torch.device("cpu"))
+    for preset in (PAPER, replace(PAPER, chunk=None))
+)
+ours.accumulate.compile()
 
 
 def first_gradient(method: PaperMethod) -> tuple[torch.Tensor, float]:

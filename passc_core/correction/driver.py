@@ -118,7 +118,7 @@ def _paper(run: Run, anchors: Anchors, settings: TrainingSettings, name: str) ->
     )
     method = PaperMethod(
         Problem(anchors, run.stream, run.boundaries),
-        preset,
+        preset if device.type == "cpu" else replace(preset, chunk=None),
         settings.seed,
         settings.physics,
         device,
@@ -128,10 +128,10 @@ def _paper(run: Run, anchors: Anchors, settings: TrainingSettings, name: str) ->
     )
     if name == "paper" and device.type == "cpu" and long:
         say(
-            "Compiling the network, which takes about a minute. The paper's full training takes "
+            "Compiling the network, which takes a minute or two. The paper's full training takes "
             "many hours on a CPU."
         )
-        method.compile()
+        method.accumulate.compile()
     return method
 
 

@@ -11,10 +11,17 @@ from passc_core.correction.presets import Preset
 from passc_core.inspection.networks.fourier import SOFTPLUS_SHARPNESS
 
 
+class Linear(nn.Linear):
+    def forward(self, x: torch.Tensor) -> torch.Tensor:
+        if torch.compiler.is_compiling():  # a separate bias is fused with what follows it
+            return x @ self.weight.T + self.bias
+        return super().forward(x)
+
+
 class Block(nn.Module):
     def __init__(self, width: int) -> None:
         super().__init__()
-        self.first, self.second = nn.Linear(width, width), nn.Linear(width, width)
+        self.first, self.second = Linear(width, width), Linear(width, width)
         self.norm = nn.LayerNorm(width)
 
     def forward(self, x: torch.Tensor) -> torch.Tensor:
@@ -31,10 +38,10 @@ class Network(nn.Module):
         self.positive = preset.positive
         radians = preset.frequency_scale * torch.randn(preset.frequencies, 3).double()
         self.register_buffer("frequencies", radians / (2 * math.pi))
-        self.entry = nn.Linear(3 + 2 * preset.frequencies, preset.width)
+        self.entry = Linear(3 + 2 * preset.frequencies, preset.width)
         self.blocks = nn.ModuleList(Block(preset.width) for _ in range(preset.blocks))
-        self.narrowing = nn.Linear(preset.width, preset.width // 2)
-        self.exit = nn.Linear(preset.width // 2, 4)
+        self.narrowing = Linear(preset.width, preset.width // 2)
+        self.exit = Linear(preset.width // 2, 4)
         with torch.no_grad():
             self.exit.weight.mul_(0.01)
             self.exit.bias.copy_(torch.from_numpy(freestream))

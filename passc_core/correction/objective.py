@@ -1,10 +1,8 @@
-"""The paper's objective for one step: what is sampled, and its gradient in cache-sized chunks."""
+"""The paper's objective for one step: what is sampled, and how the losses are weighted."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
-import torch
 
 from passc_core.correction.losses.boundary import BoundaryLoss
 from passc_core.correction.losses.data import DataLoss
@@ -23,12 +21,20 @@ GROUPS = {
     "boundary": {"inflow": 1.0, "slip": 1.0},
 }
 EDGE_POINTS, TILING_PERIOD = 11, 4
-CPU_CHUNK = 4500
 
 
 def curriculum(share: float) -> dict[str, float]:
     shares, *weights = np.array(CURRICULUM).T
     return {group: float(np.interp(share, shares, row)) for group, row in zip(GROUPS, weights)}
+
+
+def factors(weights: Mapping[str, float]) -> dict[str, float]:
+    """Each loss's factor in the objective, from the weights of the groups."""
+    return {
+        name: weights[group] * factor
+        for group, terms in GROUPS.items()
+        for name, factor in terms.items()
+    }
 
 
 def grouped(losses: Mapping[str, np.ndarray]) -> dict[str, float]:
@@ -46,12 +52,12 @@ class Objective:
         self.data, self.balance = DataLoss(problem), StratumBalance()
 
     def pieces(self, step: int, rows: np.ndarray, random: np.random.Generator) -> list[Piece]:
-        preset, gas, pieces = self._preset, self._gas, self.data.pieces(rows)
+        preset, gas, pieces = self._preset, self._gas, self.data.pieces(rows, self._preset.chunk)
         if not self._physics:
             return pieces
         volumes = self._boxes.volumes(preset.volumes, random)
         pieces += volume_pieces(
-            *volumes, box_rule(EDGE_POINTS, self._area_points), gas, self.balance
+            *volumes, box_rule(EDGE_POINTS, self._area_points), gas, self.balance, preset.chunk
         )
         pieces.append(
             window_piece(self._boxes.rectangles(preset.windows, WINDOW_SIZES, random), gas)
@@ -60,41 +66,3 @@ class Objective:
             patches = self._boxes.rectangles(preset.patches, PATCH_SIZES, random)
             pieces.append(tile_piece(patches, box_rule(EDGE_POINTS, self._area_points, TILES), gas))
         return pieces + self._boundary.pieces(preset.boundary_points, preset.boundary_times, random)
-
-
-def _chunks(pieces: list[Piece], size: float) -> Iterator[list[Piece]]:
-    chunk: list[Piece] = []
-    for piece in pieces:
-        if chunk and sum(len(p.points) for p in [*chunk, piece]) > size:
-            yield chunk
-            chunk = []
-        chunk.append(piece)
-    yield chunk
-
-
-def accumulate(
-    network: Callable[[torch.Tensor], torch.Tensor],
-    pieces: list[Piece],
-    weights: Mapping[str, float],
-    device: torch.device,
-    chunk_size: float,
-) -> dict[str, np.ndarray]:
-    """Add the gradient of the weighted objective to the network's, and return each loss."""
-    factors = {
-        name: weights[group] * factor
-        for group, terms in GROUPS.items()
-        for name, factor in terms.items()
-    }
-    totals: dict[str, torch.Tensor] = defaultdict(lambda: torch.zeros((), device=device))
-    for chunk in _chunks(pieces, chunk_size):
-        points = torch.from_numpy(np.vstack([piece.points for piece in chunk])).to(device)
-        objective = torch.zeros((), device=device)
-        for piece, states in zip(
-            chunk, network(points).split([len(piece.points) for piece in chunk])
-        ):
-            for name, loss in piece.losses(states).items():
-                totals[name] = totals[name] + loss.detach()
-                if name in factors:
-                    objective = objective + factors[name] * loss
-        objective.backward()
-    return {name: total.double().cpu().numpy() for name, total in totals.items()}

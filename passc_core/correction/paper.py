@@ -1,26 +1,18 @@
 """The paper's optimisation: AdamW under a curriculum, with its safeguards and model selection."""
 
-import logging
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import torch
 
+from passc_core.correction.gradient import Accumulator
 from passc_core.correction.network import Network
-from passc_core.correction.objective import (
-    CPU_CHUNK,
-    GROUPS,
-    Objective,
-    accumulate,
-    curriculum,
-    grouped,
-)
+from passc_core.correction.objective import GROUPS, Objective, curriculum, factors, grouped
 from passc_core.correction.presets import Preset
 from passc_core.correction.problem import Problem
 from passc_core.errors import ComputationError
-from passc_core.progress import say
 
 OBJECTIVE_CAP, LEAST_RATE = 100.0, 1e-6
 
@@ -33,12 +25,11 @@ class PaperMethod:
     def __init__(
         self, problem: Problem, preset: Preset, seed: int, physics: bool, device: torch.device
     ) -> None:
-        self._problem, self._preset, self._seed, self._device = problem, preset, seed, device
+        self._problem, self._preset, self._seed = problem, preset, seed
         with torch.random.fork_rng(devices=[]):
             torch.manual_seed(seed)
             self.network = Network(preset, problem.stream.scaled_state).to(device)
-        self.forward: Callable[[torch.Tensor], torch.Tensor] = self.network
-        self.chunk_size = CPU_CHUNK if device.type == "cpu" else math.inf
+        self.accumulate = Accumulator(self.network, preset.chunk)
         self.objective = Objective(problem, preset, physics)
         self._optimiser = torch.optim.AdamW(
             self.network.parameters(), preset.learning_rate, weight_decay=1e-7, fused=True
@@ -53,22 +44,6 @@ class PaperMethod:
         self.epoch_steps = preset.epoch_steps or math.ceil(self.objective.data.size / preset.batch)
         self._epoch: list[list[float]] = []
         self._best_metric, self._best = math.inf, self._weights()
-
-    def compile(self) -> None:
-        """Fuse the network's element-wise work. It takes a minute, so it is for long runs."""
-        # PyTorch's CUDA build warns here of a missing GPU, which a CPU training does not need.
-        logging.getLogger("torch.utils.cpp_extension").setLevel(logging.ERROR)
-        compiled = torch.compile(self.network, dynamic=True)
-        try:
-            compiled(
-                torch.zeros(CPU_CHUNK, 3, dtype=torch.float64, device=self._device)
-            ).sum().backward()
-            self.forward = compiled
-        except RuntimeError:
-            say(
-                "torch.compile is not available here (it needs a C++ compiler), so training is "
-                "slower."
-            )
 
     def _weights(self) -> dict[str, np.ndarray]:
         return {
@@ -92,10 +67,9 @@ class PaperMethod:
         weights = curriculum(share)
         for pieces in (
             self.objective.pieces(number, rows, random),
-            self.objective.data.pieces(rows),
+            self.objective.data.pieces(rows, self._preset.chunk),
         ):
-            self._optimiser.zero_grad()
-            losses = accumulate(self.forward, pieces, weights, self._device, self.chunk_size)
+            losses = self.accumulate(pieces, factors(weights))
             groups = grouped(losses)
             if "strata" in losses:
                 self.objective.balance.update(losses["strata"])

@@ -29,6 +29,9 @@ class Preset:
     boundary_points: int = 256
     boundary_times: int = 5
 
+    chunk: int | None = 2048
+    """How many points go through the network at once; None for all. It changes only the speed."""
+
 
 PAPER = Preset()
 QUICK = replace(
@@ -51,6 +54,7 @@ QUICK = replace(
     patches=1,
     boundary_points=32,
     boundary_times=2,
+    chunk=None,
 )
 PRESETS = {"paper": PAPER, "quick": QUICK}
 

@@ -48,9 +48,8 @@ def test_the_paper_preset_has_the_papers_size(solved):
 
 def test_chunks_give_the_gradient_of_one_batch(solved):
     gradients = []
-    for size in (1500, math.inf):
-        _, method = method_for(solved, replace(QUICK, volumes=256))
-        method.chunk_size = size
+    for size in (1500, None):
+        _, method = method_for(solved, replace(QUICK, volumes=256, chunk=size))
         method.gradient(0, 0, 1.0)
         gradients.append(flat(parameter.grad for parameter in method.network.parameters()))
     assert (gradients[0] - gradients[1]).norm() < 1e-4 * gradients[1].norm()

@@ -32,12 +32,12 @@ class DataLoss:
         )
         self.size = len(self._points)
 
-    def pieces(self, rows: np.ndarray) -> list[Piece]:
+    def pieces(self, rows: np.ndarray, chunk: int | None = None) -> list[Piece]:
         def loss(part: np.ndarray, states: torch.Tensor) -> dict[str, torch.Tensor]:
             misfit = (states - like(states, self._targets[part])).square().mean(1)
             return {"data": misfit @ like(states, self._weights[part]) / len(rows)}
 
         return [
             Piece(self._points[rows[part]], partial(loss, rows[part]))
-            for part in portions(len(rows))
+            for part in portions(len(rows), chunk)
         ]

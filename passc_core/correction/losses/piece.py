@@ -6,8 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import torch
 
-PIECE_POINTS = 1024
-
 
 @dataclass(frozen=True)
 class Piece:
@@ -24,6 +22,7 @@ def like(states: torch.Tensor, values: np.ndarray) -> torch.Tensor:
     return torch.as_tensor(values, dtype=states.dtype, device=states.device)
 
 
-def portions(count: int, points_each: int = 1) -> list[slice]:
-    size = max(PIECE_POINTS // points_each, 1)
+def portions(count: int, chunk: int | None, points_each: int = 1) -> list[slice]:
+    """Slices of some items, each with at most ``chunk`` points; one slice if that is None."""
+    size = max(chunk // points_each if chunk else count, 1)
     return [slice(start, start + size) for start in range(0, count, size)]

@@ -34,7 +34,12 @@ class StratumBalance:
 
 
 def volume_pieces(
-    boxes: np.ndarray, weights: np.ndarray, rule: BoxRule, gas: Gas, balance: StratumBalance
+    boxes: np.ndarray,
+    weights: np.ndarray,
+    rule: BoxRule,
+    gas: Gas,
+    balance: StratumBalance,
+    chunk: int | None = None,
 ) -> list[Piece]:
     """``boxes`` comes stratum by stratum. The loss ``strata`` only feeds the balance."""
     membership = np.eye(STRATA)[np.arange(len(boxes)) * STRATA // len(boxes)]
@@ -49,5 +54,5 @@ def volume_pieces(
             "strata": strata.detach(),
         }
 
-    parts = portions(len(boxes), len(rule.offsets) // 4)
+    parts = portions(len(boxes), chunk, len(rule.offsets))
     return [Piece(rule.points(boxes[part]).reshape(-1, 3), partial(loss, part)) for part in parts]
