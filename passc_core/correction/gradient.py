@@ -15,7 +15,7 @@ from passc_core.correction.losses.piece import Piece
 from passc_core.progress import say
 
 _MOST_WORKERS = 8  # more would queue for the interpreter
-_TYPICAL_CHUNK = 2048
+_TYPICAL_CHUNK = 4096
 
 
 class Accumulator:

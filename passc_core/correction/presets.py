@@ -29,7 +29,7 @@ class Preset:
     boundary_points: int = 256
     boundary_times: int = 5
 
-    chunk: int | None = 2048
+    chunk: int | None = 4096
     """How many points go through the network at once; None for all. It changes only the speed."""
 
 

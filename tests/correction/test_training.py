@@ -55,6 +55,23 @@ def test_chunks_give_the_gradient_of_one_batch(solved):
     assert (gradients[0] - gradients[1]).norm() < 1e-4 * gradients[1].norm()
 
 
+def test_cores_that_share_the_chunks_give_the_same_gradient_compiled_or_not(solved, capsys):
+    preset, threads = replace(QUICK, blocks=1, chunk=1500), torch.get_num_threads()
+    methods = [method_for(solved, preset)[1]]
+    try:
+        torch.set_num_threads(2)
+        methods += [method_for(solved, preset)[1] for _ in range(2)]
+    finally:
+        torch.set_num_threads(threads)
+    methods[2].accumulate.compile()
+    assert "not available" not in capsys.readouterr().err
+    for method in methods:
+        method.gradient(0, 0, 1.0)
+    alone, shared, compiled = (flat(p.grad for p in m.network.parameters()) for m in methods)
+    assert (shared - alone).norm() < 1e-6 * alone.norm()
+    assert (compiled - alone).norm() < 1e-4 * alone.norm()
+
+
 def test_a_non_finite_objective_falls_back_on_the_data_and_a_non_finite_gradient_is_skipped(solved):
     _, method = method_for(solved, QUICK)
     method.objective.balance.average = np.full(4, np.nan)
