@@ -1,5 +1,6 @@
 """A mesh spread over MPI ranks, with its function space and boundary conditions."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -72,7 +73,8 @@ class Domain:
     def largest(self, values: np.ndarray) -> float:
         """The largest entry on any rank; infinite if any is NaN."""
         local = float(values.max(initial=-np.inf))
-        return float(self.comm.allreduce(np.inf if np.isnan(local) else local, MPI.MAX))
+        local = math.inf if math.isnan(local) else local
+        return float(self.comm.allreduce(local, MPI.MAX)) if self.comm.size > 1 else local
 
     def gather(self, values: np.ndarray) -> np.ndarray:
         """A local array as a whole one, on every rank."""

@@ -27,7 +27,9 @@ def _without_padding(batches: np.ndarray, count: int, column: int) -> np.ndarray
     return batches
 
 
-def _call(name: str, *arguments: np.ndarray | float | int | None) -> None:
+def _in_c(*arguments: np.ndarray | float | int | None) -> list[Any]:
+    """As ctypes passes them. The caller keeps the arrays alive."""
+
     def converted(argument: np.ndarray | float | int | None) -> Any:
         if isinstance(argument, np.ndarray):
             assert argument.flags.c_contiguous
@@ -36,7 +38,7 @@ def _call(name: str, *arguments: np.ndarray | float | int | None) -> None:
             return ctypes.c_double(argument)
         return None if argument is None else ctypes.c_int64(argument)
 
-    getattr(kernel(), name)(*map(converted, arguments))
+    return [converted(argument) for argument in arguments]
 
 
 class KernelAssembler:
@@ -59,6 +61,12 @@ class KernelAssembler:
         self._old = np.empty(0)
         self._vector = domain.new_vector()
         self._lay_out_matrix()
+
+        # Converted once, as on a small mesh that takes as long as the kernel does.
+        self._on_cells = _in_c(self._scheme, len(self._cells), self._cells, self._shapes)
+        self._on_facets = _in_c(self._scheme, len(self._edges), self._edges, self._facets)
+        self._coefficients = _in_c(self._frozen, self._rates, self._live)
+        self._slots = _in_c(self._cell_slots, self._edge_slots)
 
     def _lay_out_matrix(self) -> None:
         """Block rows over the local nodes, and where in them each element's blocks go."""
@@ -97,8 +105,7 @@ class KernelAssembler:
         self._old = old
         self._rates.fill(rate)
         old_rate = float(old_rate) if self.settings.form == "residual" else 0.0
-        cells = (len(self._cells), self._cells, self._shapes)
-        _call("stabilisation", self._scheme, *cells, old, older, old_rate, self._frozen)
+        kernel().stabilisation(*self._on_cells, *_in_c(old, older, old_rate, self._frozen))
 
     def begin_pseudo_step(
         self, state: np.ndarray, courant: np.ndarray, floor: np.ndarray, relaxation: np.ndarray
@@ -121,11 +128,10 @@ class KernelAssembler:
     def _assemble(
         self, state: np.ndarray, vector: np.ndarray | None, blocks: np.ndarray | None
     ) -> None:
-        cells = (len(self._cells), self._cells, self._shapes, self._frozen, self._rates, self._live)
-        facets = (len(self._edges), self._edges, self._facets)
-        states = (state, self._old)
-        _call("cells", self._scheme, *cells, *states, vector, self._cell_slots, blocks)
-        _call("facets", self._scheme, *facets, *states, vector, self._edge_slots, blocks)
+        *fields, matrix = _in_c(state, self._old, vector, blocks)
+        cell_slots, edge_slots = self._slots
+        kernel().cells(*self._on_cells, *self._coefficients, *fields, cell_slots, matrix)
+        kernel().facets(*self._on_facets, *fields, edge_slots, matrix)
 
     def residual(self, state: np.ndarray) -> np.ndarray:
         self._vector.array.fill(0)

@@ -12,7 +12,12 @@ from passc_core.solver.newton import Newton
 _RINGS = 2
 _CUT = "\0cut"  # no mesh file has a tag of this name
 _ITERATION_LIMIT = 20
-_NEARLY_LINEAR = 0.1
+_NEARLY_LINEAR, _SLOW_CONTRACTION = 0.35, 0.3
+_ERRATIC_CHANGE = 0.01
+
+
+def _relative_change(before: np.ndarray, after: np.ndarray) -> np.ndarray:
+    return (abs(after - before) / magnitudes(before)).max(axis=1)
 
 
 class Patch:
@@ -40,26 +45,34 @@ class Patch:
 
     def begin_step(self, old: np.ndarray, rate: float, older: np.ndarray, old_rate: float) -> None:
         old, older = self._collect(old, older)
+        self._old = old
         self._assembler.begin_step(old, rate, older, old_rate)
 
     def largest(self, values: np.ndarray) -> float:
         """The largest within the patch, of values at each rank's own nodes of the whole mesh."""
         return self._whole.largest(values[self._rows[self._owned]])
 
-    def solve(self, state: np.ndarray, tolerance: float, activity: np.ndarray) -> None:
+    def solve(
+        self, state: np.ndarray, tolerance: float, activity: np.ndarray, predicted: bool
+    ) -> None:
         """Update ``state`` in place, unless the iterations fail.
 
-        ``activity``, over the whole mesh, is raised to each node's relative change.
+        ``activity``, over the whole mesh, is raised to each node's relative change. If ``state``
+        is only ``predicted``, its fast nodes start from their old values: those chatter from step
+        to step, and extrapolating that doubles the error.
         """
         (start,) = self._collect(state)
-        local, size = start.copy(), np.inf
+        local, size, previous = start.copy(), np.inf, np.inf
+        if predicted:
+            erratic = _relative_change(self._old, start) > _ERRATIC_CHANGE
+            local[erratic] = self._old[erratic]
         for _ in range(_ITERATION_LIMIT):
-            fresh = size > _NEARLY_LINEAR
+            fresh = size > min(_NEARLY_LINEAR, _SLOW_CONTRACTION * previous)
             self._newton.has_jacobian = not fresh
-            size = self._newton.iterate(local)
+            previous, size = size, self._newton.iterate(local)
             # A fresh Jacobian squares the error, and the whole mesh's iteration checks the result.
             if (size * size if fresh else size / 10) < tolerance:
-                moved = (abs(local - start) / magnitudes(start)).max(axis=1)
+                moved = _relative_change(start, local)
                 activity[self._nodes] = np.maximum(activity[self._nodes], moved)
                 state[self._rows[self._present]] = local[self._present]
                 return

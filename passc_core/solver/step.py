@@ -71,7 +71,7 @@ class StepSolver:
         """Once in a step, and again only if the whole mesh's iteration has disturbed it."""
         patch, tolerance = self._patch, self._settings.tolerance
         if patch is not None and (first or patch.largest(self.newton.changes) > 5 * tolerance):
-            patch.solve(state, tolerance, self._activity)
+            patch.solve(state, tolerance, self._activity, predicted=first)
 
     def _widen_patch(self) -> bool:
         """Take in the nodes that have not converged, if they are few enough."""
