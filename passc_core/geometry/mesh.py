@@ -16,7 +16,7 @@ def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def signed_areas(points: np.ndarray, triangles: np.ndarray) -> np.ndarray:
-    x, y = points[:, 0][triangles.T], points[:, 1][triangles.T]
+    x, y = points.take(triangles, axis=0).T  # on a large mesh, take is much faster than indexing
     return ((x[1] - x[0]) * (y[2] - y[0]) - (y[1] - y[0]) * (x[2] - x[0])) / 2
 
 
@@ -67,12 +67,28 @@ class Mesh:
     @cached_property
     def boundary(self) -> np.ndarray:
         """The edges that only one triangle has, in the order of `edge_keys`."""
-        sides = self.sides.reshape(-1, 2)
+        rim = self._rim_nodes()
+        near = Mesh(self.points, self.triangles[rim.take(self.triangles).sum(axis=1) > 1])
+        sides = near.sides.reshape(-1, 2)
+        sides = sides[rim[sides].all(axis=1)]
         coded = np.sort(edge_keys(sides) << 1 | (sides[:, 0] > sides[:, 1]))
-        differs = np.concatenate([[True], np.diff(coded >> 1) != 0, [True]])
+        differs = np.diff(coded >> 1, prepend=-1, append=-1) != 0
         coded = coded[differs[:-1] & differs[1:]]
         edges = _pairs(coded >> 1)
         return np.where((coded & 1)[:, None] == 1, edges[:, ::-1], edges)
+
+    def _rim_nodes(self) -> np.ndarray:
+        """A mask of the nodes whose triangles do not close up round them, found without sorting.
+
+        Each neighbour of an inner node follows it in one triangle and precedes it in another, so
+        their random labels cancel. The labels are whole and small enough to add up exactly.
+        """
+        count = len(self.points)
+        labels = np.random.default_rng(0).integers(2**44, size=count).astype(float)
+        corners = self.triangles.T
+        own = labels.take(corners)
+        balance = sum(np.bincount(corners[i], own[i - 1] - own[i - 2], count) for i in range(3))
+        return np.asarray(balance) != 0
 
     @property
     def diameters(self) -> np.ndarray:
@@ -91,7 +107,8 @@ class Mesh:
 
     def normals(self, edges: np.ndarray) -> np.ndarray:
         """Normals to the right of the edges (out of the fluid), as long as the edges."""
-        along = self.points[edges[..., 1]] - self.points[edges[..., 0]]
+        ends = self.points.take(edges, axis=0)
+        along = ends[..., 1, :] - ends[..., 0, :]
         return along[..., ::-1] * (1.0, -1.0)
 
     def lengths(self, edges: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ import numpy as np
 from passc_core.errors import FeatureNotFound
 from passc_core.inspection import exact
 from passc_core.inspection.flow import Flow
-from passc_core.inspection.standoff import BowShock, find_bow_shock
+from passc_core.inspection.standoff import BowShock, find_bow_shock, stagnation_line
 from passc_core.physics import billig, shock_layer, shocks
 
 OK = "ok"
@@ -80,10 +80,9 @@ class Measurement:
         if shock is None:
             return {}
         mach, gamma = flow.stream.mach, flow.stream.gas.gamma
-        offset = np.array(
-            [min(shock.width, shock.standoff / 2), shock.body.side * 1e-3 * shock.standoff]
-        )
-        behind = flow.at(((shock.vertex + offset) @ flow.stream.axes)[None])[0]
+        position = shock.vertex[0] + min(shock.width, shock.standoff / 2)
+        profiles = [stagnation_line(flow, shock.body, values) for values in flow.states.T[::3]]
+        behind = [np.interp(position, p.positions, p.values) if p else math.nan for p in profiles]
         pitot, heating = (
             shocks.pitot_ratio(mach, gamma),
             shocks.stagnation_temperature_ratio(mach, gamma),
@@ -96,7 +95,7 @@ class Measurement:
             "stagnation": (pitot / heating, heating),
         }
         measured = {
-            "normal_shock": behind[::3],
+            "normal_shock": np.array(behind),
             "stagnation": flow.states[shock.stagnation_node, ::3],
         }
         row = {"pitot_error": float(flow.pressure[shock.stagnation_node] / pitot - 1)}

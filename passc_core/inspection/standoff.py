@@ -10,7 +10,7 @@ import numpy as np
 from passc_core.errors import FeatureNotFound
 from passc_core.inspection.body import Body, find_body
 from passc_core.inspection.flow import Flow
-from passc_core.inspection.profiles import cut, detected_variable
+from passc_core.inspection.profiles import Profile, cut, detected_variable
 from passc_core.physics import shocks
 
 
@@ -36,18 +36,22 @@ def require_supersonic(flow: Flow) -> None:
         )
 
 
+def stagnation_line(flow: Flow, body: Body, values: np.ndarray) -> Profile | None:
+    """Nodal values along the stretch of fluid that ends at the nose."""
+    # In half a domain the line is the boundary itself, so it is moved a hair into the fluid.
+    lateral = body.nose[1] + body.side * 5e-4 * np.ptp(flow.aligned[body.wall, 1])
+    ahead = [p for p in cut(flow, values, np.array([lateral]))[0] if p.positions[0] < body.nose[0]]
+    return ahead[-1] if ahead else None
+
+
 def find_bow_shock(flow: Flow) -> BowShock:
     require_supersonic(flow)
     body, detector = find_body(flow), flow.settings.detector
     nodes = body.wall.ravel()
     stagnation = int(nodes[flow.pressure[nodes].argmax()])
-    # In half a domain the line is the boundary itself, so it is moved a hair into the fluid.
-    lateral = body.nose[1] + body.side * 5e-4 * np.ptp(flow.aligned[nodes, 1])
     values, top = detected_variable(flow, detector)
-    ahead = [p for p in cut(flow, values, np.array([lateral]))[0] if p.positions[0] < body.nose[0]]
-    start = middle = end = math.nan
-    if ahead:
-        start, middle, end = ahead[-1].jump(top, steepest=detector == "gradient")
+    line = stagnation_line(flow, body, values)
+    start, middle, end = line.jump(top, detector == "gradient") if line else (math.nan,) * 3
     stopped = flow.pressure[stagnation] > 0.8 * shocks.pressure_ratio(
         flow.stream.mach, flow.stream.gas.gamma
     )

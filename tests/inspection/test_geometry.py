@@ -1,3 +1,5 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -6,7 +8,7 @@ from support import bow_shock, rectangle
 
 from passc_core.geometry.clearance import clearance
 from passc_core.geometry.interpolation import FluidMask, Interpolant
-from passc_core.geometry.mesh import edge_keys
+from passc_core.geometry.mesh import Mesh, edge_keys
 from passc_core.geometry.subdivision import cut_along, split_edges
 
 seeds = st.integers(0, 10_000).map(np.random.default_rng)
@@ -61,3 +63,14 @@ def test_the_raster_mask_agrees_with_the_locator():
         [np.random.default_rng(0).uniform(-4, 4, (50_000, 2)), mesh.points, [[np.nan, 0]]]
     )
     np.testing.assert_array_equal(FluidMask(mesh, exact)(points), np.isfinite(exact(points)[:, 0]))
+
+
+@given(seeds)
+def test_the_boundary_is_the_edges_that_one_triangle_has_whatever_the_holes_and_turns(random):
+    whole = rectangle(6, 5)
+    triangles = whole.triangles[random.random(len(whole.triangles)) < random.uniform(0.3, 1.2)]
+    triangles = np.where(random.random((len(triangles), 1)) < 0.1, triangles[:, ::-1], triangles)
+    sides = [(t[i - 1], t[i]) for t in triangles.tolist() for i in range(3)]
+    counts = Counter(map(frozenset, sides))
+    expected = {side for side in sides if counts[frozenset(side)] == 1}
+    assert set(map(tuple, Mesh(whole.points, triangles).boundary.tolist())) == expected
