@@ -16,7 +16,8 @@ def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def signed_areas(points: np.ndarray, triangles: np.ndarray) -> np.ndarray:
-    x, y = points.take(triangles, axis=0).T  # on a large mesh, take is much faster than indexing
+    """In the x-y plane. On a large mesh, `take` is much faster than indexing."""
+    x, y = points.take(triangles, axis=0).T[:2]
     return ((x[1] - x[0]) * (y[2] - y[0]) - (y[1] - y[0]) * (x[2] - x[0])) / 2
 
 
