@@ -53,14 +53,14 @@ def _joined(parts: Sequence[vtkPolyData]) -> vtkPolyData:
 def _label(
     flow: Flow, text: str, anchor: np.ndarray, towards: np.ndarray, height: float
 ) -> vtkPolyData:
-    """Upright text, just clear of ``anchor`` in the direction ``towards`` (both aligned)."""
+    """Upright text, just clear of ``anchor`` on the side of each aligned axis in ``towards``."""
     source = vtkVectorText()
     source.SetText(text)
     source.Update()
     glyphs = source.GetOutput()
     points = vtk_to_numpy(glyphs.GetPoints().GetData())[:, :2] * height
     points = (points - (points.min(axis=0) + points.max(axis=0)) / 2) @ flow.stream.axes.T
-    points += anchor + towards * (height / 2 - (points @ towards).min())
+    points += anchor + towards * (height / 2 - (points * towards).min(axis=0))
     glyphs.SetPoints(make_points(_placed(flow, points, height / 20)))
     return glyphs
 
@@ -99,9 +99,10 @@ def dimension_line(measurement: Measurement, label_size: float) -> vtkPolyData |
         else f"stand-off\n{ratio:.4f} R\nBillig {fit:.3f}"
     )
     if label_size > 0:
-        parts.append(
-            _label(flow, text, vertex - (height / 2, 0), np.array([-1.0, 0]), height * label_size)
-        )
+        # Beside the stagnation line, where a probe line runs; in half a domain, on the gas's side.
+        side = 1.0 if flow.aligned[:, 1].max() > vertex[1] + height else -1.0
+        towards = np.array([-1.0, side])
+        parts.append(_label(flow, text, vertex - (height / 2, 0), towards, height * label_size))
     return _joined(parts)
 
 
