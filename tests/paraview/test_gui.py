@@ -23,9 +23,9 @@ def python(code):
     return f"{WINDOW}/pythonShellDock/pythonShell/consoleWidget", "executeCommand", code
 
 
-def record(path, expression):
+def record(path, expression, after="pass"):
     return python(
-        f"import json; open({str(path)!r}, 'a').write(json.dumps({expression}) + chr(10))"
+        f"{after}; import json; open({str(path)!r}, 'a').write(json.dumps({expression}) + chr(10))"
     )
 
 
@@ -132,12 +132,13 @@ def test_a_state_opens_on_a_moved_run_with_no_message(desktop, sharp, tmp_path, 
 def test_a_stored_state_finds_a_run_that_the_user_points_it_at(desktop, sharp, tmp_path, state):
     """As with File > Load State and "Search files under specified directory"."""
     path = ROOT / "state_files" / f"{state}.pvsm"
+    # One command, as ParaView 5.13 would type a second while the state is still loading.
     events = [
-        python(f"LoadState({str(path)!r}, data_directory={str(sharp)!r}); RenderAllViews()"),
         record(
             tmp_path / "points",
             "[s.GetDataInformation().GetNumberOfPoints() for s in GetSources().values() "
             "if hasattr(s, 'Input')]",
+            after=f"LoadState({str(path)!r}, data_directory={str(sharp)!r}); RenderAllViews()",
         ),
     ]
     messages = play(events, paraview.plugin_environment() | desktop, tmp_path, "--dr")
