@@ -58,8 +58,11 @@ def look_at(view: Any, centre: Sequence[float], half_height: float) -> None:
     view.CameraViewUp, view.CameraParallelScale = [0, 1, 0], half_height
 
 
-def look_at_surface(view: Any, bounds: Sequence[float], zoom: float = 0.37) -> None:
-    """From downstream and above, where the deficit behind the shock can be seen into."""
+def look_at_surface(view: Any, bounds: Sequence[float], zoom: float = 0.51) -> None:
+    """From downstream and above, where the deficit behind the shock can be seen into.
+
+    The default ``zoom`` holds the full height of a square domain, which is the tallest from here.
+    """
     centre = [(low + high) / 2 for low, high in zip(bounds[::2], bounds[1::2])]
     size = max(bounds[1] - bounds[0], bounds[3] - bounds[2])
     view.CameraFocalPoint = view.CenterOfRotation = centre
