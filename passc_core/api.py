@@ -13,11 +13,11 @@ from passc_core import environment
 from passc_core.cases.loading import build_case, load_case
 from passc_core.errors import InputError
 from passc_core.files import write_text
-from passc_core.inspection.fields import probe_run
 from passc_core.inspection.flow import Settings
-from passc_core.inspection.readers import read_dataset
 from passc_core.inspection.scoring import score_dataset, score_run
 from passc_core.launching.mpi import solve_on_ranks
+from passc_core.networks.fields import probe_run
+from passc_core.reading.formats import read_dataset
 from passc_core.runs.folder import METRICS, Run, is_run, open_run
 from passc_core.runs.frames import flow_arrays
 from passc_core.runs.writing import locked

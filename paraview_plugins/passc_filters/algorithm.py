@@ -14,7 +14,7 @@ from vtkmodules.vtkParallelCore import vtkMultiProcessController
 from passc_core.errors import InputError, PasscError
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.inspection.measurement import CORE_COLUMNS
-from passc_core.inspection.surface import metadata_of
+from passc_core.reading.datasets import metadata_of
 from passc_core.runs.folder import Run, open_run
 
 PIPELINE = vtkStreamingDemandDrivenPipeline

@@ -6,7 +6,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 
 from passc_core.errors import PasscError
 from passc_core.geometry.vtk_arrays import add_arrays
-from passc_core.inspection.fields import stored_grid
+from passc_core.networks.fields import stored_grid
 from passc_core.runs.folder import MANIFEST, open_run
 from passc_filters.algorithm import CASE_FILE, Algorithm, advertise_times
 from passc_filters.detection import choice

@@ -7,8 +7,8 @@ import numpy as np
 from passc_core.errors import InputError
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.inspection.drawing import flow_surface
-from passc_core.inspection.fields import NetworkField
 from passc_core.inspection.residuals import function_residuals, mesh_residuals
+from passc_core.networks.fields import NetworkField
 from passc_filters.algorithm import Algorithm, run_of, table
 from passc_filters.detection import FLOW_INPUT, STREAM, choice, measured
 from passc_filters.properties import Property, passc_filter

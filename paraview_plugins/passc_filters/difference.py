@@ -6,7 +6,7 @@ from passc_core.errors import InputError
 from passc_core.inspection.differences import correction_of, difference, norms
 from passc_core.inspection.drawing import flow_surface
 from passc_core.inspection.flow import read_flow
-from passc_core.inspection.surface import metadata_of
+from passc_core.reading.datasets import metadata_of
 from passc_filters.algorithm import Algorithm, run_of, table
 from passc_filters.detection import STREAM, settings
 from passc_filters.properties import passc_filter

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkImageData
 
 from passc_core.errors import PasscError
-from passc_core.inspection.fields import NetworkField
-from passc_core.inspection.probing import POINT_LIMIT, fill, own_grid
+from passc_core.networks.fields import NetworkField
+from passc_core.networks.probing import POINT_LIMIT, fill, own_grid
 from passc_core.runs.folder import open_run
 from passc_filters.algorithm import PIPELINE, Algorithm, advertise_times, run_of, warn
 from passc_filters.properties import Property, passc_filter

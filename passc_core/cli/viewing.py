@@ -18,7 +18,7 @@ def view(
     source: Source, state: Annotated[State, Option(help="The layout to open.")] = State.inspection
 ) -> None:
     """Open a result in ParaView, with the plugins loaded."""
-    from passc_core.inspection.fields import NetworkField
+    from passc_core.networks.fields import NetworkField
     from passc_core.runs.folder import MANIFEST, is_run, open_run
 
     if is_run(source):

@@ -1,4 +1,4 @@
-"""The Fourier-feature residual network. `passc_core.inspection.networks.fourier` is its NumPy twin."""
+"""The Fourier-feature residual network. `passc_core.networks.fourier` is its NumPy twin."""
 
 import math
 
@@ -8,7 +8,7 @@ from torch import nn
 from torch.nn.functional import silu, softplus
 
 from passc_core.correction.presets import Preset
-from passc_core.inspection.networks.fourier import SOFTPLUS_SHARPNESS
+from passc_core.networks.fourier import SOFTPLUS_SHARPNESS
 
 
 class Linear(nn.Linear):

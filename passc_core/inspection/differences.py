@@ -7,8 +7,8 @@ import numpy as np
 from passc_core.errors import FeatureNotFound
 from passc_core.geometry.mesh import Mesh
 from passc_core.geometry.vtk_arrays import in_3d
-from passc_core.inspection.fields import probe_run
 from passc_core.inspection.flow import Flow
+from passc_core.networks.fields import probe_run
 from passc_core.physics import euler
 from passc_core.physics.gas import Gas
 from passc_core.runs.folder import Run

@@ -10,12 +10,12 @@ import numpy as np
 
 from passc_core.errors import FeatureNotFound, InputError
 from passc_core.inspection import exact
-from passc_core.inspection.fields import AnchorField, NetworkField, stored_grid
 from passc_core.inspection.flow import Flow, Settings, read_flow
 from passc_core.inspection.front import Front, find_front
 from passc_core.inspection.measurement import Measurement, measure_flow
 from passc_core.inspection.quantities import drag_coefficients, enthalpy_error
 from passc_core.inspection.residuals import box_residuals, held_out_boxes
+from passc_core.networks.fields import AnchorField, NetworkField, stored_grid
 from passc_core.runs.folder import Run
 
 SMALLER_IS_BETTER = {

@@ -8,11 +8,11 @@ from typing import Any
 
 from passc_core import __version__
 from passc_core.files import write_text
-from passc_core.inspection.fields import stored_grid
 from passc_core.inspection.flow import Settings, read_flow
 from passc_core.inspection.measurement import measure_flow
-from passc_core.inspection.readers import read_dataset
 from passc_core.inspection.scoring import score_dataset, score_run
+from passc_core.networks.fields import stored_grid
+from passc_core.reading.formats import read_dataset
 from passc_core.reporting import charts, scorecard
 from passc_core.reporting.panels import compose, draw_panels, save, save_animation
 from passc_core.reporting.sheets import Sheets

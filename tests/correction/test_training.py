@@ -9,7 +9,7 @@ import passc_core
 from passc_core.correction.paper import PaperMethod
 from passc_core.correction.presets import PAPER, QUICK
 from passc_core.correction.problem import Problem
-from passc_core.inspection.networks.fourier import FourierNetwork
+from passc_core.networks.fourier import FourierNetwork
 
 
 def method_for(folder, preset):

@@ -20,10 +20,10 @@ from passc_core.geometry.mesh import Mesh
 from passc_core.geometry.vtk_arrays import add_arrays, in_3d, make_grid, make_points
 from passc_core.inspection.flow import Settings, read_flow
 from passc_core.inspection.measurement import measure_flow
-from passc_core.inspection.readers import read_dataset
 from passc_core.inspection.surface import to_surface
 from passc_core.physics import euler
 from passc_core.physics.gas import Gas
+from passc_core.reading.formats import read_dataset
 from passc_core.runs.frames import flow_arrays
 
 MESH, STATES = bow_shock()

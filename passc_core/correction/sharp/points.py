@@ -7,7 +7,7 @@ from numpy.polynomial.chebyshev import chebder, chebval
 from passc_core.correction.method import Unsuitable
 from passc_core.correction.sharp.equations import Point
 from passc_core.correction.sharp.region import SHOCK_DEGREE, Region
-from passc_core.inspection.networks.fitted import smoothstep
+from passc_core.networks.fitted import smoothstep
 
 _CLEARLY_SUPERSONIC = 1.3
 

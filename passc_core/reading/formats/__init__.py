@@ -12,7 +12,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
 
 from passc_core.errors import InputError
 from passc_core.files import check_readable
-from passc_core.inspection.surface import leaves
+from passc_core.reading.datasets import leaves
 from passc_core.runs.frames import captured_messages
 
 SIZE_LIMIT = 16 * 2**30

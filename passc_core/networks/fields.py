@@ -7,12 +7,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from passc_core.errors import InputError
 from passc_core.geometry.interpolation import FluidMask, Interpolant
-from passc_core.inspection.flow import read_flow
-from passc_core.inspection.networks.fitted import FittedShockField
-from passc_core.inspection.networks.fourier import FourierNetwork
+from passc_core.geometry.mesh import Mesh
+from passc_core.networks.fitted import FittedShockField
+from passc_core.networks.fourier import FourierNetwork
+from passc_core.reading.datasets import named_arrays
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.archives import read_archive
 from passc_core.runs.folder import FIELD, NETWORK, Run
@@ -113,6 +115,15 @@ def probe_run(run: Run, points: np.ndarray, field: str, time: float | None) -> n
     for frame, one in zip(run.frames, np.eye(len(times))):
         weight = np.interp(time, times, one)
         if weight:
-            flow = read_flow(read_grid(run.file(frame.file)))
-            states += weight * flow.at(points) * flow.stream.scales
+            states += weight * _stored_states(read_grid(run.file(frame.file)))(points)
     return states
+
+
+def _stored_states(grid: Any) -> Interpolant:
+    arrays = named_arrays(grid.GetPointData())
+    mesh = Mesh(
+        vtk_to_numpy(grid.GetPoints().GetData())[:, :2],
+        vtk_to_numpy(grid.GetCells().GetConnectivityArray()).reshape(-1, 3),
+    )
+    states = [arrays["density"], arrays["velocity"][:, :2], arrays["temperature"]]
+    return Interpolant(mesh, np.column_stack(states))

@@ -11,7 +11,7 @@ from vtkmodules.vtkCommonDataModel import vtkImageData
 
 from passc_core.errors import InputError
 from passc_core.geometry.vtk_arrays import add_arrays
-from passc_core.inspection.fields import NetworkField
+from passc_core.networks.fields import NetworkField
 from passc_core.runs.frames import flow_arrays, stream_arrays
 
 POINT_LIMIT = 100_000_000
