@@ -2,7 +2,7 @@
 BIN := .venv/bin
 DEMO := runs/demo
 
-.PHONY: demo test lint setup checkpoints test-paraview-5.13
+.PHONY: demo test lint setup checkpoints test-paraview-5.13 test-paraview-6
 
 demo: setup
 	$(BIN)/passc run demo -o $(DEMO) --overwrite
@@ -27,6 +27,6 @@ setup:
 checkpoints: setup
 	@scripts/checkpoints.sh
 
-test-paraview-5.13:
+test-paraview-5.13 test-paraview-6:
 	@scripts/setup.sh develop
-	scripts/paraview-5.13.sh
+	scripts/paraview.sh $(@:test-paraview-%=%)
