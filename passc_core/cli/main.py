@@ -1,6 +1,6 @@
 """The entry point: it gathers the commands, and turns failures into one sentence and a status."""
 
-import signal
+import io
 import sys
 from typing import Annotated
 
@@ -39,7 +39,9 @@ def _options(
 
 
 def main() -> None:
-    signal.signal(signal.SIGXFSZ, signal.SIG_IGN)  # a file size limit then reads as a full disk
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # on Windows, a redirected one could not hold "Δ"
+            stream.reconfigure(encoding="utf-8", errors=stream.errors)
     try:
         app(prog_name="passc")
     except PasscError as error:
