@@ -71,22 +71,23 @@ def probe(
 def exact(
     mach: Annotated[float, Option(help="The free-stream Mach number.")],
     gamma: Annotated[float, Option(help="The ratio of specific heats.")] = 1.4,
+    body: Annotated[Body, Option(help="The body's shape.")] = Body.cylinder,
     as_json: Json = False,
 ) -> None:
-    """Compute the steady inviscid shock layer ahead of a cylinder."""
+    """Compute the steady inviscid shock layer ahead of a cylinder or a sphere."""
     import numpy as np
 
     from passc_core.physics import billig, shocks
     from passc_core.physics.shock_layer import exact_shock_layer
 
-    layer = exact_shock_layer(mach, gamma)
+    layer = exact_shock_layer(mach, gamma, str(body))
     values = {
         "mach": mach,
         "gamma": gamma,
         "standoff_over_radius": layer.standoff,
         "shock_radius_at_60_degrees": float(layer.shock_radius(np.radians([60.0]))[0]),
         "stagnation_pressure_ratio": shocks.pitot_ratio(mach, gamma),
-        "billig_standoff_over_radius": billig.standoff(mach),
+        "billig_standoff_over_radius": billig.standoff(mach, layer.body),
     }
     print(
         json.dumps(values, indent=1)

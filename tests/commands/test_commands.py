@@ -58,6 +58,9 @@ def test_probe_prints_si_units_and_nan_outside(sharp, tmp_path):
 def test_exact():
     values = json.loads(passc("exact", "--mach", 8.1, "--json").stdout)
     assert values["standoff_over_radius"] == pytest.approx(0.414379, abs=1e-5)
+    sphere = json.loads(passc("exact", "--mach", 5, "--body", "sphere", "--json").stdout)
+    assert sphere["standoff_over_radius"] == pytest.approx(0.157883, abs=1e-5)
+    assert sphere["billig_standoff_over_radius"] == pytest.approx(0.1628, abs=1e-4)
 
 
 def test_init_writes_a_case_that_loads_and_overwrites_nothing(tmp_path):

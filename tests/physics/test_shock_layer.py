@@ -4,7 +4,7 @@ import pytest
 from passc_core import InputError
 from passc_core.physics import euler
 from passc_core.physics.gas import Gas
-from passc_core.physics.shock_layer import exact_shock_layer
+from passc_core.physics.shock_layer import GAMMA_RANGE, MACH_RANGE, covers, exact_shock_layer
 
 # From an independent spectral solution: Mach number, stand-off, and shock radius at 60 degrees.
 REFERENCE = [
@@ -44,3 +44,50 @@ def test_all_the_gas_that_the_shock_swallows_flows_out(mach, gamma):
 def test_refuses_what_it_does_not_cover(mach, gamma):
     with pytest.raises(InputError, match="choose Mach"):
         exact_shock_layer(mach, gamma)
+
+
+# The same for a sphere.
+SPHERE = [
+    (2, 0.349314, 1.688513),
+    (3, 0.214927, 1.428327),
+    (5, 0.157883, 1.312102),
+    (12, 0.133509, 1.260034),
+]
+
+
+@pytest.mark.parametrize(("mach", "standoff", "radius"), SPHERE)
+def test_sphere_matches_the_reference(mach, standoff, radius):
+    layer = exact_shock_layer(mach, 1.4, "sphere")
+    assert layer.standoff == pytest.approx(standoff, abs=1e-5)
+    assert layer.shock_radius(np.radians([60.0])) == pytest.approx(radius, abs=1e-5)
+
+
+def test_sphere_field_matches_the_reference():
+    # x, y, density, u, v and pressure at Mach 5
+    rows = np.array(
+        [
+            [-1.00747, 0.491378, 4.84612, 0.245977, 0.258234, 25.9949],
+            [-0.618338, 1.07099, 3.67722, 0.561349, 0.361709, 13.8641],
+            [-0.189237, 1.07322, 1.38217, 0.711593, 0.209823, 4.48934],
+        ]
+    )
+    density, u, v, temperature = exact_shock_layer(5, 1.4, "sphere").states(rows[:, :2]).T
+    found = np.column_stack([density, u, v, density * temperature])
+    np.testing.assert_allclose(found, rows[:, 2:], rtol=1e-4)
+
+
+@pytest.mark.parametrize("mach", MACH_RANGE)
+@pytest.mark.parametrize("gamma", GAMMA_RANGE)
+def test_mass_is_conserved_round_a_sphere_at_the_corners_of_the_range(mach, gamma):
+    layer = exact_shock_layer(mach, gamma, "sphere")
+    nodes, weights = np.polynomial.legendre.leggauss(40)
+    (height,) = layer.shock_radius(np.array([layer.span]))
+    y = 1 + (height - 1) * (nodes + 1) / 2
+    density, u, _, _ = layer.states(np.column_stack([0 * y, y])).T
+    assert (density * u * y) @ weights * (height - 1) == pytest.approx(height**2, rel=1e-4)
+
+
+def test_refuses_other_bodies():
+    assert not covers(5, 1.4, "cone")
+    with pytest.raises(InputError, match="cylinder or sphere"):
+        exact_shock_layer(5, 1.4, "cone")
