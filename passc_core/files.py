@@ -12,6 +12,7 @@ from pathlib import Path
 from passc_core.errors import ComputationError, InputError
 
 _MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -83,17 +84,29 @@ def check_readable(path: Path, limit: int) -> None:
 
 
 def read_text(path: Path, limit: int) -> str:
-    """The text of a UTF-8, UTF-16 or UTF-32 file, with ``\\n`` line ends."""
+    """The text of a Unicode or Windows-1252 file, with ``\\n`` line ends."""
     check_readable(path, limit)
     raw = path.read_bytes()
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in raw[:2]:
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    encoding = _marked_encoding(raw)
     try:
-        text = raw.decode(encoding)
+        text = raw.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{path}, line {line}: this is not UTF-8 or UTF-16 text; save the file as UTF-8."
-        ) from None
+        if encoding or b"\0" in raw:
+            line = raw.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{path}, line {line}: this is not UTF-8, UTF-16 or Windows-1252 text; save the "
+                "file as UTF-8."
+            ) from None
+        # Code pages agree on digits and keywords, so a wrong guess can only garble a name.
+        text = raw.decode("cp1252", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked_encoding(raw: bytes) -> str | None:
+    """The encoding that a byte-order mark, or the zero byte of a first character, gives away."""
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    if b"\0" in raw[:2]:
+        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    return None

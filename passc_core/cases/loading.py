@@ -4,6 +4,8 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,9 @@ from passc_core.files import read_text
 BUILTIN = Path(__file__).parent / "builtin"
 SIZE_LIMIT = 2**20
 _PATH_KEYS = ("mesh.file", "initial.checkpoint")
+_SWITCH = re.compile(
+    r"^([\w. \t]+=[ \t]*)(true|false)(?=[ \t]*(#|$))", re.IGNORECASE | re.MULTILINE
+)
 
 
 def builtin_names() -> list[str]:
@@ -41,7 +46,7 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
                 f"--set {assignment!r} is not KEY=VALUE; write it like freestream.mach=8."
             )
         try:
-            (value,) = tomllib.loads(f"value = {text}").values()
+            (value,) = _parse_toml(f"value = {text}").values()
         except (ValueError, RecursionError):
             value = text
         overrides[key] = text if key in _PATH_KEYS and not isinstance(value, str) else value
@@ -58,7 +63,7 @@ def load_case(source: str | Path, overrides: Mapping[str, Any] | None = None) ->
             f"{suggestion(str(source), builtin_names())}"
         )
     try:
-        content = tomllib.loads(read_text(path, SIZE_LIMIT))
+        content = _parse_toml(read_text(path, SIZE_LIMIT))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path} is not valid TOML: {error}; write each setting as key = value, with text in "
@@ -79,7 +84,7 @@ def build_case(content: Mapping[str, Any], overrides: Mapping[str, Any], origin:
             value = _absolute(value, Path.cwd())
         section, _, name = key.partition(".")
         if not name:
-            merged[section] = value
+            merged[section] = deepcopy(value)
         elif isinstance(merged.setdefault(section, {}), dict):
             merged[section][name] = value
     if isinstance(version := merged.get("version"), int) and version > 1:
@@ -87,7 +92,7 @@ def build_case(content: Mapping[str, Any], overrides: Mapping[str, Any], origin:
             f"{origin} has format version {version}, but this PASSC reads 1; upgrade PASSC."
         )
     try:
-        return Case.model_validate(merged)
+        return _validate(merged)
     except ValidationError as error:
         problem = error.errors()[0]
         key = ".".join(map(str, problem["loc"]))
@@ -95,6 +100,24 @@ def build_case(content: Mapping[str, Any], overrides: Mapping[str, Any], origin:
             "--set" if any(key in (name, name.partition(".")[0]) for name in overrides) else origin
         )
         raise InputError(f"{where}: {_explain(key, problem)}") from None
+
+
+def _parse_toml(text: str) -> dict[str, Any]:
+    """TOML, but for ``True`` and ``FALSE``, which Python and spreadsheets teach people to type."""
+    return tomllib.loads(_SWITCH.sub(lambda match: match[1] + match[2].lower(), text))
+
+
+def _validate(content: dict[str, Any]) -> Case:
+    """The case, with choices such as ``"WALL"`` taken in any case. Names and paths keep theirs."""
+    try:
+        return Case.model_validate(content)
+    except ValidationError as error:
+        for problem in error.errors():
+            if problem["type"] == "literal_error" and isinstance(problem["input"], str):
+                *sections, key = problem["loc"]
+                table: Any = reduce(getitem, sections, content)
+                table[key] = problem["input"].strip().lower()
+    return Case.model_validate(content)
 
 
 def _absolute(name: str | Path, base: Path) -> str:

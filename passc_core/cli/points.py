@@ -14,11 +14,18 @@ from passc_core.files import read_text
 SIZE_LIMIT = 512 * 2**20
 _HEADER_WITHIN = 50
 _NAME = re.compile(r"#?\s*([xy])(?:\s*[(\[]\s*(.*?)\s*[)\]])?")
+_METRES = {"m", "metre", "metres", "meter", "meters", "-"}  # a dash leaves the unit unsaid
+_OTHER_LENGTHS = re.compile(
+    r"[kcdmμun]m|(kilo|centi|milli|micro)met(re|er)s?|microns?|in|inch(es)?|ft|foot|feet"
+)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
 def read_points(path: Path) -> np.ndarray:
-    """(n, 2) coordinates from the columns x and y. Other columns, and titles above, are ignored."""
+    """(n, 2) coordinates from the columns x and y. Other columns, and titles above, are ignored.
+
+    The row under the header may give the columns' units.
+    """
     lines = (
         unicodedata.normalize("NFKC", read_text(path, SIZE_LIMIT))
         .replace("\u2212", "-")
@@ -36,6 +43,10 @@ def read_points(path: Path) -> np.ndarray:
                 "give one for each, and use semicolons between numbers that have decimal commas."
             )
         texts = [cells[column] for column in columns]
+        units = [text.lower().strip("([ ])") for text in texts]
+        if not points and all(map(_is_unit, units)):
+            _require_metres(units, f"{path}, line {number}")
+            continue
         marks |= set("".join(texts)) & {",", "."}
         if len(marks) > 1:
             raise InputError(
@@ -81,11 +92,7 @@ def _find_header(lines: list[str], path: Path) -> tuple[int, str, int, list[int]
                 raise InputError(
                     f"{path}, line {index + 1}: x or y names two columns; keep one of each."
                 )
-            if units := [unit for _, unit, _ in names if unit not in (None, "m")]:
-                raise InputError(
-                    f"{path}, line {index + 1}: the coordinates are in {units[0]}; convert them to "
-                    "metres."
-                )
+            _require_metres([unit for _, unit, _ in names if unit], f"{path}, line {index + 1}")
             return (
                 index,
                 delimiter,
@@ -95,6 +102,16 @@ def _find_header(lines: list[str], path: Path) -> tuple[int, str, int, list[int]
     raise InputError(
         f"{path} has no header with the columns x and y; add the line x,y above the points."
     )
+
+
+def _is_unit(text: str) -> bool:
+    return text in _METRES or bool(_OTHER_LENGTHS.fullmatch(text))
+
+
+def _require_metres(units: list[str], place: str) -> None:
+    for unit in units:
+        if unit not in _METRES:
+            raise InputError(f"{place}: the coordinates are in {unit}; convert them to metres.")
 
 
 def _coordinate(text: str, delimiter: str, place: str) -> float:
