@@ -14,10 +14,10 @@ from mpi4py import MPI
 from passc_core.cases.loading import build_case
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.folder import Run
-from passc_core.solver.assembly import UflAssembler
 from passc_core.solver.domain import Domain
-from passc_core.solver.kernel import KernelAssembler
-from passc_core.solver.transient import TimeMarcher
+from passc_core.solver.marching.transient import TimeMarcher
+from passc_core.solver.scheme.assembly import UflAssembler
+from passc_core.solver.scheme.kernel import KernelAssembler
 
 
 def march(run: Run, start: Anchors, steps: int, settings: dict[str, Any]) -> tuple[float, Anchors]:

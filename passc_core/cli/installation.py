@@ -104,7 +104,7 @@ def doctor() -> None:
         ),
         "checkpoints": _imports(
             "checkpoints",
-            "from passc_core.solver.checkpoint import library; print('adios4dolfinx', "
+            "from passc_core.solver.output.checkpoint import library; print('adios4dolfinx', "
             "library().__version__)",
         ),
     }

@@ -20,17 +20,17 @@ from passc_core.progress import progress, say
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.folder import CHECKPOINT, METRICS, Run
 from passc_core.runs.writing import locked
-from passc_core.solver import checkpoint
-from passc_core.solver.assembly import UflAssembler
-from passc_core.solver.compiler import kernel
 from passc_core.solver.domain import Domain, inflow_nodes
-from passc_core.solver.kernel import KernelAssembler
+from passc_core.solver.marching.steady import SteadyMarcher, has_subsonic_exit
+from passc_core.solver.marching.transient import Diverged, TimeMarcher
+from passc_core.solver.output import checkpoint
+from passc_core.solver.output.recorder import Recorder
+from passc_core.solver.output.vtx import write_vtx
 from passc_core.solver.ranks import ending_all_ranks, everywhere, on_root
-from passc_core.solver.recorder import Recorder
+from passc_core.solver.scheme.assembly import UflAssembler
+from passc_core.solver.scheme.compiler import kernel
+from passc_core.solver.scheme.kernel import KernelAssembler
 from passc_core.solver.starting import open_or_create
-from passc_core.solver.steady import SteadyMarcher, has_subsonic_exit
-from passc_core.solver.transient import Diverged, TimeMarcher
-from passc_core.solver.vtx import write_vtx
 
 _SAVE_INTERVAL = 60.0
 _ROUGH_DEFECT, _ROUGH_STEPS = 5e-3, 150  # enough on a mesh that only leads to the next

@@ -16,8 +16,8 @@ from passc_core.progress import say
 from passc_core.runs import writing
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.folder import ANCHORS, MANIFEST, Run, open_run
-from passc_core.solver.checkpoint import read_checkpoint
 from passc_core.solver.domain import inflow_nodes
+from passc_core.solver.output.checkpoint import read_checkpoint
 
 _MAY_CHANGE = ("solver.", "output.", "training.", "time.end", "time.courant", "time.steady_",
                "shock_capturing.")  # fmt: skip

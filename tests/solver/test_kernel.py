@@ -7,9 +7,9 @@ from support import STREAM, rectangle
 
 import passc_core
 from passc_core.cases.schema import ShockCapturingSettings
-from passc_core.solver.assembly import UflAssembler
 from passc_core.solver.domain import Domain
-from passc_core.solver.kernel import KernelAssembler
+from passc_core.solver.scheme.assembly import UflAssembler
+from passc_core.solver.scheme.kernel import KernelAssembler
 
 
 @pytest.mark.parametrize(("beta", "form"), [(2, "advective"), (1, "residual")])

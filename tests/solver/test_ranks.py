@@ -33,7 +33,7 @@ def test_a_refusal_on_two_ranks_is_printed_once(solved):
 
 def test_a_failure_on_one_rank_ends_them_all(tmp_path):
     script = f"""
-import passc_core, passc_core.solver.transient as t
+import passc_core, passc_core.solver.marching.transient as t
 from mpi4py import MPI
 if MPI.COMM_WORLD.rank == 1:
     t.TimeMarcher.advance = None

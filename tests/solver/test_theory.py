@@ -11,8 +11,8 @@ from passc_core.physics import euler
 from passc_core.physics.gas import FreeStream, Gas
 from passc_core.runs.anchors import Anchors
 from passc_core.solver.domain import Domain
-from passc_core.solver.kernel import KernelAssembler
-from passc_core.solver.transient import Diverged, TimeMarcher
+from passc_core.solver.marching.transient import Diverged, TimeMarcher
+from passc_core.solver.scheme.kernel import KernelAssembler
 
 BOX = dict.fromkeys(("left", "right", "bottom", "top"), "wall")
 CHANNEL = {**BOX, "left": "inflow", "right": "outflow"}

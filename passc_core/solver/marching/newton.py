@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from passc_core.solver.assembly import Assembler
-from passc_core.solver.linear import LinearSolver, magnitudes
+from passc_core.solver.marching.linear import LinearSolver, magnitudes
+from passc_core.solver.scheme.assembly import Assembler
 
 _LARGEST_CHANGE, _HOPELESS_CHANGE = 0.8, 1e5
 

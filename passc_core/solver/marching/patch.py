@@ -3,11 +3,11 @@
 import numpy as np
 from mpi4py import MPI
 
-from passc_core.solver.assembly import Assembler
 from passc_core.solver.domain import Domain
-from passc_core.solver.kernel import KernelAssembler
-from passc_core.solver.linear import magnitudes
-from passc_core.solver.newton import Newton
+from passc_core.solver.marching.linear import magnitudes
+from passc_core.solver.marching.newton import Newton
+from passc_core.solver.scheme.assembly import Assembler
+from passc_core.solver.scheme.kernel import KernelAssembler
 
 _RINGS = 2
 _CUT = "\0cut"  # no mesh file has a tag of this name

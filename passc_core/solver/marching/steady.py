@@ -11,8 +11,8 @@ from passc_core.physics.gas import FreeStream
 from passc_core.physics.shocks import stagnation_temperature_ratio
 from passc_core.runs.anchors import Anchors
 from passc_core.solver.domain import Domain
-from passc_core.solver.kernel import KernelAssembler
-from passc_core.solver.linear import LinearSolver, magnitudes
+from passc_core.solver.marching.linear import LinearSolver, magnitudes
+from passc_core.solver.scheme.kernel import KernelAssembler
 
 _FIRST_COURANT, _COURANT_RANGE, _GROWTH = 2.0, (0.1, 200.0), 1.5
 _CALM_CHANGE, _ROUGH_CHANGE, _LARGEST_CHANGE = 0.1, 0.3, 0.5

@@ -7,9 +7,9 @@ import numpy as np
 from petsc4py import PETSc
 
 from passc_core.cases.schema import ShockCapturingSettings
-from passc_core.solver.assembly import finish_residual
-from passc_core.solver.compiler import kernel
 from passc_core.solver.domain import Domain
+from passc_core.solver.scheme.assembly import finish_residual
+from passc_core.solver.scheme.compiler import kernel
 
 LANES = 8
 

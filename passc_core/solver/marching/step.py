@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from passc_core.cases.schema import SolverSettings
-from passc_core.solver.assembly import Assembler
-from passc_core.solver.newton import Newton
-from passc_core.solver.patch import Patch
+from passc_core.solver.marching.newton import Newton
+from passc_core.solver.marching.patch import Patch
+from passc_core.solver.scheme.assembly import Assembler
 
 _ITERATION_LIMIT = 25
 _LINEAR_REDUCTION = 0.05

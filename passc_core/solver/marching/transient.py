@@ -8,8 +8,8 @@ import numpy as np
 from passc_core.cases.schema import SolverSettings
 from passc_core.errors import ComputationError
 from passc_core.runs.anchors import SNAPSHOT_COUNT, Anchors
-from passc_core.solver.assembly import Assembler
-from passc_core.solver.step import StepSolver
+from passc_core.solver.marching.step import StepSolver
+from passc_core.solver.scheme.assembly import Assembler
 
 DAMPINGS = (1.0, 0.5, 0.25, 0.1)
 HALVINGS = 10

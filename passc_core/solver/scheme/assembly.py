@@ -8,8 +8,8 @@ import numpy as np
 import ufl
 
 from passc_core.cases.schema import ShockCapturingSettings
-from passc_core.solver import forms
 from passc_core.solver.domain import Domain
+from passc_core.solver.scheme import forms
 
 
 class Assembler(Protocol):

@@ -1,0 +1,1 @@
+"""Advancing the discrete equations: in time, or to a steady state."""

@@ -1,0 +1,1 @@
+"""What a solve writes: frames and anchors, VTX, and checkpoints."""
