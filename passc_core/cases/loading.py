@@ -4,8 +4,6 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
-from functools import reduce
-from operator import getitem
 from pathlib import Path
 from typing import Any
 
@@ -115,7 +113,9 @@ def _validate(content: dict[str, Any]) -> Case:
         for problem in error.errors():
             if problem["type"] == "literal_error" and isinstance(problem["input"], str):
                 *sections, key = problem["loc"]
-                table: Any = reduce(getitem, sections, content)
+                table: Any = content
+                for section in sections:
+                    table = table[section]
                 table[key] = problem["input"].strip().lower()
     return Case.model_validate(content)
 

@@ -32,7 +32,8 @@ def read_points(path: Path) -> np.ndarray:
         .split("\n")
     )
     start, delimiter, width, columns = _find_header(lines, path)
-    points, marks = [], set()
+    points: list[list[float]] = []
+    marks = set()
     for number, line in enumerate(lines[start + 1 :], start + 2):
         cells = _cells(line, delimiter)
         if not any(cells) or line.startswith("# "):  # a comment, unlike a spreadsheet's #N/A
