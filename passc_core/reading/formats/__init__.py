@@ -1,82 +1,109 @@
-"""Opening other solvers' files with VTK's readers, at their last time."""
+"""Opening other solvers' files. docs/formats.md lists the formats and their limits."""
 
 from __future__ import annotations
 
-import importlib
+import re
 from pathlib import Path
-from typing import Any
-from xml.etree import ElementTree
-
-from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet
-from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
+from typing import Any, Callable
 
 from passc_core.errors import InputError
 from passc_core.files import check_readable
-from passc_core.reading.datasets import leaves
-from passc_core.runs.frames import captured_messages
+from passc_core.reading.formats import openfoam, plot3d, series, tecplot, unreadable, vtk_readers
+from passc_core.reading.formats.isolation import read_safely
+from passc_core.reading.formats.soundness import is_sound
+from passc_core.reading.formats.stamps import TIME, notes_of, stamp
+from passc_core.reading.formats.tecplot.records import looks_like_tecplot
+from passc_core.reading.formats.vtk_readers import VtkFormat, damaged
+
+__all__ = ["read_dataset"]
 
 SIZE_LIMIT = 16 * 2**30
-_READERS = {
-    ".vtu .vtp .vts .vtr .vti .pvtu .pvts": "vtkIOXML.vtkXMLGenericDataObjectReader",
-    ".vtm": "vtkIOXML.vtkXMLMultiBlockDataReader",
-    ".vtk": "vtkIOLegacy.vtkGenericDataObjectReader",
-    ".vtkhdf": "vtkIOHDF.vtkHDFReader",
-    ".foam": "vtkIOGeometry.vtkOpenFOAMReader",
-    ".cgns": "vtkIOCGNSReader.vtkCGNSReader",
-    ".dat .tec": "vtkIOGeometry.vtkTecplotReader",
-    ".xdmf .xmf": "vtkIOXdmf2.vtkXdmfReader",
-    ".e .exo .ex2": "vtkIOIOSS.vtkIOSSReader",
+_HEAD = 2**16
+"""Bytes in which a format shows itself; Tecplot text may open with pages of comments."""
+_BY_CONTENT = {
+    rb"<VTKFile[^>]*vtkMultiBlockDataSet": vtk_readers.MULTIBLOCK,
+    rb"<VTKFile": vtk_readers.XML,
+    rb"\A# vtk DataFile": vtk_readers.LEGACY,
+    rb"<Xdmf": vtk_readers.XDMF,
+    rb"\A.{4}ADF Database|CGNSLibraryVersion": vtk_readers.CGNS,
+    rb"\ACDF[\x01\x02\x05]": vtk_readers.EXODUS,
+    rb"(?i:type:\s*ensight)": vtk_readers.ENSIGHT,
 }
-_OPTIONS = ("ReadAllScalarsOn", "ReadAllVectorsOn", "EnableAllCellArrays", "EnableAllPointArrays")
+_BY_ENDING = {
+    ".vtu .vtp .vts .vtr .vti .pvtu .pvtp .pvts .pvtr .pvti": vtk_readers.XML,
+    ".vtm": vtk_readers.MULTIBLOCK,
+    ".vtk": vtk_readers.LEGACY,
+    ".vtkhdf .hdf": vtk_readers.VTKHDF,
+    ".cgns": vtk_readers.CGNS,
+    ".xdmf .xmf": vtk_readers.XDMF,
+    ".e .exo .ex2": vtk_readers.EXODUS,
+}
 
 
-def read_dataset(path: Path) -> Any:
-    suffix = path.suffix.lower()
-    if suffix != ".foam" or not path.exists():  # OpenFOAM's is an empty marker
-        check_readable(path, SIZE_LIMIT)
-    if suffix == ".pvd":
-        return _read_collection(path)
-    name = next((name for suffixes, name in _READERS.items() if suffix in suffixes.split()), None)
-    if name is None:
+def read_dataset(path: Path, time: float | None = None) -> Any:
+    """The VTK data object in a file, as it lies, at the last time or the one nearest ``time``.
+
+    Its own field data has ``TimeValue`` if the file has a time, ``passc_notes`` (a sentence to a
+    line) if there is something to tell, and ``gamma`` and ``freestream_mach`` if the file has them.
+    """
+    try:
+        data = _read(path, time)
+    except OSError as error:
         raise InputError(
-            f"{path} is not a kind of file that PASSC reads; use a run folder, or .pvd "
-            f"{' '.join(_READERS)}."
-        )
-    module, _, kind = name.partition(".")
-    reader = getattr(importlib.import_module(f"vtkmodules.{module}"), kind)()
-    with captured_messages() as messages:
-        reader.SetFileName(str(path.absolute()))
-        reader.UpdateInformation()
-        for option in _OPTIONS:
-            getattr(reader, option, lambda: None)()
-        times = reader.GetOutputInformation(0).Get(vtkStreamingDemandDrivenPipeline.TIME_STEPS())
-        if times:
-            reader.UpdateTimeStep(times[-1])
-        else:
-            reader.Update()
-        data = reader.GetOutputDataObject(0)
-    if data is None or (
-        "ERROR" in messages.GetOutput() and (suffix != ".foam" or not leaves(data))
-    ):
+            f"{error.filename or path} cannot be read ({error.strerror or error}); check the path "
+            "and its permissions."
+        ) from None
+    except MemoryError:
         raise InputError(
-            f"{path} is damaged, cut short or not a {suffix} file; copy or export it again."
-        )
+            f"{path} does not fit in memory; export one time, or only the part near the body."
+        ) from None
+    if time is not None and not data.GetFieldData().HasArray(TIME) and not notes_of(data):
+        stamp(data, notes=[f"The file stores no time, so the time {time:g} was not used."])
     return data
 
 
-def _read_collection(path: Path) -> Any:
-    try:
-        entries = [
-            (float(entry.get("timestep") or 0), path.parent / entry.attrib["file"])
-            for entry in ElementTree.parse(path).iter("DataSet")
-        ]
-        last = max(time for time, _ in entries)
-    except (ElementTree.ParseError, KeyError, ValueError) as error:
+def _read(path: Path, time: float | None) -> Any:
+    ending = path.suffix.lower()
+    if (path.is_dir() and openfoam.is_case(path)) or (
+        path.is_file() and ending in (".foam", ".openfoam")
+    ):
+        return _guarded(openfoam.read, path, time, "an OpenFOAM case")
+    if path.is_dir():
         raise InputError(
-            f"{path} is damaged or lists no files; copy or export it again."
-        ) from error
-    blocks = vtkMultiBlockDataSet()
-    for time, file in entries:
-        if time == last and file.suffix.lower() != ".pvd":
-            blocks.SetBlock(blocks.GetNumberOfBlocks(), read_dataset(file))
-    return blocks
+            f"{path} is neither a run folder nor an OpenFOAM case; name a result file in it."
+        )
+    if ending in series.ENDINGS:
+        return series.read(path, time, read_dataset)
+    check_readable(path, SIZE_LIMIT)
+    with path.open("rb") as stream:
+        head = stream.read(_HEAD)
+    unreadable.refuse_if_known(path, head)
+    known = _vtk_format(ending, head)
+    if known:
+        return _guarded(known.read, path, time, known.name)
+    data = tecplot.read(path, time) if looks_like_tecplot(head) else plot3d.read(path, time)
+    if data is None:
+        raise unreadable.unknown(path)
+    if not is_sound(data):
+        raise InputError(f"{path} has coordinates that are not finite; export it again.")
+    return data
+
+
+def _vtk_format(ending: str, head: bytes) -> VtkFormat | None:
+    found = [
+        *(known for mark, known in _BY_CONTENT.items() if re.search(mark, head)),
+        *(known for endings, known in _BY_ENDING.items() if ending in endings.split()),
+    ]
+    return found[0] if found else None
+
+
+def _guarded(
+    read: Callable[[Path, float | None], Any], path: Path, time: float | None, kind: str
+) -> Any:
+    def read_and_check() -> Any:
+        data = read(path, time)
+        if not is_sound(data):
+            raise damaged(path, kind)
+        return data
+
+    return read_safely(read_and_check, damaged(path, kind))

@@ -1,0 +1,43 @@
+"""Numbers as Fortran and C programs print them."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+_SEPARATORS = str.maketrans(",Dd", " ee")
+_BARE_EXPONENT = re.compile(r"(?<=[\d.])(?=[+-]\d{3}$)")  # Fortran prints 1e-100 as 1.0-100
+_TOUCHING = re.compile(r"(?<=[\d.])(?=-\d*\.)")  # in full columns: 1.0E+00-2.0E+00
+_PIECE = 2**22
+"""Characters converted at a time, as Python's strings take many times the memory of the text."""
+REPEAT_LIMIT = 2**28
+"""The most numbers that repeat counts, such as ``40*0.0``, may stand for in one piece."""
+
+
+def parse_numbers(text: str) -> np.ndarray:
+    """All the numbers in ``text``. Anything else raises a ValueError that holds the word."""
+    pieces, start = [np.empty(0)], 0
+    while start < len(text):
+        end = text.find("\n", start + _PIECE) + 1 or len(text)
+        try:
+            pieces.append(np.array(text[start:end].translate(_SEPARATORS).split(), float))
+        except ValueError:
+            pieces.append(_parse_slowly(text[start:end]))
+        start = end
+    return np.concatenate(pieces)
+
+
+def _parse_slowly(text: str) -> np.ndarray:
+    values, counts, total = [], [], 0
+    for word in _TOUCHING.sub(" ", text).replace(",", " ").split():
+        count, star, number = word.rpartition("*")
+        try:
+            counts.append(int(count) if star else 1)
+            values.append(float(_BARE_EXPONENT.sub("e", number.translate(_SEPARATORS))))
+        except ValueError:
+            raise ValueError(word) from None
+        total += counts[-1]
+        if counts[-1] < 1 or total > REPEAT_LIMIT:
+            raise ValueError(word)
+    return np.repeat(values, counts)

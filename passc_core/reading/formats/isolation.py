@@ -1,0 +1,86 @@
+"""Keeping a damaged file from taking the process down with it.
+
+VTK's readers, and HDF5 and netCDF under them, may crash on such a file, or print past VTK's own
+log. So a file is read in a child process first, and here only if that went well.
+"""
+
+from __future__ import annotations
+
+import faulthandler
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Callable, NoReturn
+
+from vtkmodules.vtkCommonCore import vtkSMPTools
+
+from passc_core.errors import InputError
+
+
+def read_safely(read: Callable[[], Any], if_it_crashes: InputError) -> Any:
+    with _silence():
+        if hasattr(os, "fork"):
+            status, refusal = _rehearse(read)
+            if refusal:
+                raise InputError(refusal)
+            if status:
+                raise if_it_crashes
+        return read()
+
+
+def _rehearse(read: Callable[[], Any]) -> tuple[int, str]:
+    """The child's wait status, and its message if it refused the file."""
+    receiver, sender = os.pipe()
+    with warnings.catch_warnings():
+        warnings.simplefilter(
+            "ignore", DeprecationWarning
+        )  # of threads, which the child never uses
+        child = os.fork()
+    if child == 0:
+        _be_the_child(read, sender)
+    os.close(sender)
+    try:
+        with os.fdopen(receiver, "rb") as stream:
+            refusal = os.fsdecode(stream.read())
+    except BaseException:
+        os.kill(child, signal.SIGKILL)
+        raise
+    finally:
+        _, status = os.waitpid(child, 0)
+    return status, refusal
+
+
+def _be_the_child(read: Callable[[], Any], sender: int) -> NoReturn:
+    status = 1
+    try:
+        import resource  # not on Windows, which has no fork either
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        faulthandler.disable()
+        vtkSMPTools.SetBackend("Sequential")  # a fork leaves the parent's threads behind
+        read()
+        status = 0
+    except InputError as error:
+        os.write(sender, os.fsencode(str(error)))
+    finally:
+        os._exit(status)
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    """Discard what C libraries write to standard output and standard error."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    saved = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
+    with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        try:
+            for descriptor in saved:
+                os.dup2(nowhere.fileno(), descriptor)
+            yield
+        finally:
+            for descriptor, original in saved.items():
+                os.dup2(original, descriptor)
+                os.close(original)

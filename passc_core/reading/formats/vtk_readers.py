@@ -1,0 +1,73 @@
+"""The formats that VTK's readers cope with, and what each needs to give all its arrays."""
+
+from __future__ import annotations
+
+import importlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
+
+from passc_core.errors import InputError
+from passc_core.reading.datasets import leaves
+from passc_core.reading.formats.stamps import choose_time, stamp
+from passc_core.runs.frames import captured_messages
+
+
+@dataclass(frozen=True)
+class VtkFormat:
+    """``switches`` are the reader's methods to call once it knows what the file holds."""
+
+    name: str
+    reader: str
+    switches: tuple[str, ...] = ()
+
+    def read(self, path: Path, time: float | None) -> Any:
+        with captured_messages() as messages:
+            reader = make_reader(self.reader)
+            set_name = getattr(reader, "SetCaseFileName", None) or reader.SetFileName
+            set_name(str(path.absolute()))
+            reader.UpdateInformation()
+            for switch in self.switches:
+                getattr(reader, switch)()
+            times = reader.GetOutputInformation(0).Get(
+                vtkStreamingDemandDrivenPipeline.TIME_STEPS()
+            )
+            # Several readers give the one time 0 to a file that has none.
+            chosen = choose_time(path, times if any(times or ()) else (), time)
+            if chosen is None:
+                reader.Update()
+            else:
+                reader.UpdateTimeStep(chosen)
+            data = reader.GetOutputDataObject(0)
+        if "ERROR" in messages.GetOutput() or not leaves(data):
+            raise damaged(path, self.name)
+        return stamp(data, chosen)
+
+
+def make_reader(name: str) -> Any:
+    module, _, kind = name.partition(".")
+    return getattr(importlib.import_module(f"vtkmodules.{module}"), kind)()
+
+
+def damaged(path: Path, kind: str) -> InputError:
+    return InputError(
+        f"{path} is damaged, cut short or not {kind}, or a file that it names is; copy or export "
+        "it again."
+    )
+
+
+_ALL_LEGACY = tuple(f"ReadAll{kind}On" for kind in ("Scalars", "Vectors", "Fields"))
+XML = VtkFormat("a VTK file", "vtkIOXML.vtkXMLGenericDataObjectReader")
+MULTIBLOCK = VtkFormat("a VTK file", "vtkIOXML.vtkXMLMultiBlockDataReader")
+LEGACY = VtkFormat("a VTK file", "vtkIOLegacy.vtkGenericDataObjectReader", _ALL_LEGACY)
+VTKHDF = VtkFormat("a VTKHDF file", "vtkIOHDF.vtkHDFReader")
+CGNS = VtkFormat(
+    "a CGNS file",
+    "vtkIOCGNSReader.vtkCGNSReader",
+    ("EnableAllBases", "EnableAllCellArrays", "EnableAllPointArrays"),
+)
+XDMF = VtkFormat("an XDMF file", "vtkIOXdmf2.vtkXdmfReader")
+EXODUS = VtkFormat("an Exodus file", "vtkIOIOSS.vtkIOSSReader")
+ENSIGHT = VtkFormat("an EnSight case", "vtkIOEnSight.vtkGenericEnSightReader")
