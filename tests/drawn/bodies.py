@@ -32,4 +32,6 @@ def standoff_factor(draw, density_jump):
     """A plausible stand-off for the body, over a round one's. The shock is then drawn there."""
     if draw.body == "flat":
         return (0.9 if draw.geometry == "plane" else 1.2) * density_jump**0.5
+    if draw.body == "cone":  # a very wide cone is subsonic all along, and pushes the shock away
+        return 1 + max(0, draw.half_angle - 60) / 5
     return draw.aspect**-0.7 if draw.body == "ellipse" else 1.0
