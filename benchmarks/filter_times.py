@@ -4,19 +4,29 @@ import json
 import resource
 import sys
 import time
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
-from paraview import simple
+from paraview import servermanager, simple
 
 NAMES = (
     "StandOffDistance RayleighPitot ShockFront FlowQuantities ConservationResidual ExactShockLayer"
 )
 
 
-def seconds(algorithm: Any, repeats: int) -> float:
-    """The least CPU time to execute again, as when a property or the time step changes."""
+def seconds(algorithm: Any, repeats: int, sources: Sequence[Any] = ()) -> float:
+    """The least CPU time to execute again, as when the time step changes.
+
+    Each source first gets a fresh copy of its data, so that nothing detected earlier can be reused.
+    """
     times = []
     for _ in range(repeats):
+        for source in sources:
+            stale = source.GetClientSideObject().GetOutputDataObject(0)
+            fresh = stale.NewInstance()
+            fresh.DeepCopy(stale)
+            source.GetClientSideObject().SetOutput(fresh)
         algorithm.GetClientSideObject().Modified()
         began = time.process_time()
         algorithm.GetClientSideObject().Update()
@@ -24,10 +34,23 @@ def seconds(algorithm: Any, repeats: int) -> float:
     return min(times)
 
 
-def filters_on(path: str, on_another_mesh: str) -> dict[str, Any]:
-    flow, other = simple.OpenDataFile(path), simple.OpenDataFile(on_another_mesh)
-    filters = {name: getattr(simple, f"PASSC{name}")(flow) for name in NAMES.split()}
-    return {**filters, "Difference": simple.PASSCDifference(Input=[flow, other])}
+def source_of(path: str) -> Any:
+    source = simple.TrivialProducer()
+    source.GetClientSideObject().SetOutput(servermanager.Fetch(simple.OpenDataFile(path)))
+    return source
+
+
+def timers_on(path: str, on_another_mesh: str) -> dict[str, Callable[[int], float]]:
+    """For each filter, a function from a number of repeats to its time on this file."""
+    flows = [source_of(path), source_of(on_another_mesh)]
+    filters = {name: getattr(simple, f"PASSC{name}")(flows[0]) for name in NAMES.split()}
+    filters["Difference"] = simple.PASSCDifference(Input=flows)
+    for name, algorithm in filters.items():
+        algorithm.UpdatePipeline()
+        result = algorithm.GetDataInformation()
+        if not result.GetNumberOfPoints() + result.GetNumberOfRows():
+            sys.exit(f"{name} gave nothing, so its time would mean nothing.")
+    return {name: partial(seconds, algorithm, sources=flows) for name, algorithm in filters.items()}
 
 
 if sys.argv[1] == "probe":
@@ -47,11 +70,11 @@ if sys.argv[1] == "probe":
             ]
         )
     )
+elif sys.argv[1] == "checkout":
+    least = {name: timer(5) for name, timer in timers_on(*sys.argv[2:4]).items()}
+    print(json.dumps([sys.modules["passc_core"].__file__, least]))
 else:
-    small, large = filters_on(*sys.argv[2:4]), filters_on(*sys.argv[4:6])
+    small, large = timers_on(*sys.argv[2:4]), timers_on(*sys.argv[4:6])
     # The two sizes take turns, so that a machine whose speed drifts is fair to both.
-    rounds = {
-        name: [(seconds(small[name], 3), seconds(large[name], 1)) for _ in range(7)]
-        for name in small
-    }
+    rounds = {name: [(small[name](3), large[name](1)) for _ in range(7)] for name in small}
     print(json.dumps(rounds))
