@@ -1,6 +1,7 @@
 """What solvers call their arrays: one row for each solver, with where that was checked.
 
-Names are matched in any case and punctuation, and without a unit in brackets.
+Names are matched in any case and punctuation, and without a unit in brackets. Where a file has
+several names for one role, the earlier row wins.
 """
 
 from __future__ import annotations
@@ -30,21 +31,170 @@ class Convention:
 
 
 CONVENTIONS = (
+    # First, so that its absolute pressure wins over `pressure`, which in Fluent is gauge.
     Convention(
-        "Common names",
-        "",
-        density=("density", "rho", "dens"),
-        species=("density", "rho"),
-        velocity=("velocity", "U", "vel.vector", "vel", "V", "velocity_x velocity_y velocity_z",
-                  "vel.x vel.y vel.z", "x-velocity y-velocity z-velocity", "v1 v2 v3", "ux uy uz",
-                  "u v w", "axial-velocity radial-velocity", "SV_U SV_V SV_W"),
-        momentum=("momentum", "rhoU", "rhoV", "momentum_x momentum_y momentum_z",
-                  "x-momentum y-momentum z-momentum", "rho_v1 rho_v2 rho_v3", "rhou rhov rhow"),
-        pressure=("absolute-pressure", "pressure", "p", "static pressure", "pres"),
-        gauge_pressure=("SV_P",),
-        temperature=("temperature", "T", "static temperature", "temp", "Temperature_tr", "Tt", "Ttra"),
-        energy=("energy", "EnergyStagnationDensity", "rhoE", "rho_e_total", "density energy",
-                "total energy density", "StagnationEnergy"),
-        mach=("mach", "mach number", "Ma", "M_local"),
+        "Fluent",
+        "User's Guide 2024 R2, 42.4 Field Variables; PyFluent's FluentFieldDataNamingStrategy",
+        density=("density",),
+        velocity=("velocity", "x-velocity y-velocity z-velocity"),
+        pressure=("absolute-pressure", "pressure", "Static Pressure"),
+        temperature=("temperature", "Static Temperature"),
     ),
-)  # fmt: skip
+    Convention(
+        "SU2",
+        "SU2_CFD/src/output/CFlowCompOutput.cpp",
+        density=("Density",),
+        velocity=("Velocity", "Velocity_x Velocity_y Velocity_z"),
+        momentum=("Momentum", "Momentum_x Momentum_y Momentum_z"),
+        pressure=("Pressure",),
+        temperature=("Temperature",),
+        energy=("Energy",),
+        mach=("Mach",),
+    ),
+    Convention(
+        "CGNS",
+        "Standard Interface Data Structures, appendix A",
+        density=("Density",),
+        velocity=("VelocityX VelocityY VelocityZ",),
+        momentum=("MomentumX MomentumY MomentumZ",),
+        pressure=("Pressure",),
+        temperature=("Temperature",),
+        energy=("EnergyStagnationDensity",),  # EnergyStagnation is per mass
+        mach=("Mach",),
+    ),
+    Convention(
+        "PLOT3D",
+        "VTK's vtkMultiBlockPLOT3DReader.cxx, whose names PASSC's reader gives too",
+        density=("Density",),
+        momentum=("Momentum",),
+        energy=("StagnationEnergy",),
+    ),
+    Convention(
+        "OpenFOAM",
+        "rhoCentralFoam's createFields.H and its results; the MachNo function object",
+        density=("rho",),
+        velocity=("U",),
+        momentum=("rhoU",),
+        pressure=("p",),
+        temperature=("T",),
+        energy=("rhoE",),
+        mach=("Ma",),
+    ),
+    Convention(
+        "Eilmer",
+        "gdtk: src/eilmer/flowsolution.d and vtk_writer.d, src/lmr/flowsolution.d",
+        density=("rho",),
+        velocity=("vel.vector", "vel.x vel.y vel.z"),  # its u is the internal energy
+        pressure=("p",),
+        temperature=("T",),
+        mach=("M_local",),
+    ),
+    Convention(
+        "PyFR",
+        "pyfr/solvers/euler/elements.py",
+        density=("density", "rho"),
+        velocity=("velocity", "u v w"),
+        pressure=("pressure", "p"),
+    ),
+    Convention(
+        "PeleC",
+        "Source/Setup.cpp",
+        density=("density",),
+        velocity=("x_velocity y_velocity z_velocity",),
+        momentum=("xmom ymom zmom",),
+        pressure=("pressure",),
+        temperature=("Temp",),
+        energy=("rho_E",),  # its rho_e is the internal energy alone
+        mach=("MachNumber",),
+    ),
+    Convention(
+        "Athena++",
+        "src/outputs/outputs.cpp",
+        density=("rho", "dens"),
+        # On a curvilinear grid only the _xyz vectors are Cartesian.
+        velocity=("vel_xyz", "vel", "vel1 vel2 vel3"),
+        momentum=("mom_xyz", "mom", "mom1 mom2 mom3"),
+        pressure=("press",),
+        energy=("Etot",),
+    ),
+    Convention(
+        "Trixi.jl",
+        "src/equations/compressible_euler_3d.jl",
+        density=("rho",),
+        velocity=("v1 v2 v3",),
+        momentum=("rho_v1 rho_v2 rho_v3",),
+        pressure=("p",),
+        energy=("rho_e_total",),
+    ),
+    # Its total energy, E, is left out: in other solvers e is the internal energy per mass.
+    Convention(
+        "ryujin",
+        "source/euler/hyperbolic_system.h",
+        density=("rho",),
+        velocity=("v", "v_1 v_2 v_3"),
+        momentum=("m", "m_1 m_2 m_3"),
+        pressure=("p",),
+    ),
+    Convention(
+        "HiFiLES",
+        "src/output.cpp, for Tecplot; the Energy of its VTK files is per mass",
+        density=("rho",),
+        momentum=("mom_x mom_y mom_z",),
+        energy=("ene",),
+    ),
+    Convention(
+        "VULCAN",
+        "A result of it: examples/onedval/vulcan/exit-slice.dat in gdtk",
+        density=("Density",),
+        velocity=("U_velocity V_velocity W_velocity",),
+        pressure=("Pressure",),
+        temperature=("Temperature",),
+        mach=("Mach Number",),
+    ),
+    Convention(
+        "Other common names",
+        "No one solver's",
+        velocity=("ux uy uz",),
+        momentum=("rhoV", "x-momentum y-momentum z-momentum", "rhou rhov rhow"),
+        pressure=("pres",),
+        energy=("density energy", "total energy density"),
+    ),
+    # The rows below yield to any name above. In 3D, axial and radial leave out the swirl.
+    Convention(
+        "Fluent, axisymmetric or in .dat.h5",
+        "As for Fluent; the variables of data files from release 2020 R2",
+        density=("SV_DENSITY",),
+        velocity=("SV_U SV_V SV_W", "axial-velocity radial-velocity"),
+        gauge_pressure=("SV_P",),
+        temperature=("SV_T",),
+    ),
+    Convention(
+        "SU2-NEMO",
+        "SU2_CFD/src/output/CNEMOCompOutput.cpp",
+        species=("Density",),
+        velocity=("Velocity",),
+        momentum=("Momentum",),
+        pressure=("Pressure",),
+        temperature=("Temperature_tr",),
+        mach=("Mach",),
+    ),
+    Convention(
+        "dsmcFoam+",
+        "hyStrath: dsmcVolFields.C; each name ends with a species or a mixture, as in rhoM_Ar",
+        density=("rhoM",),  # its rhoN counts molecules
+        velocity=("U",),
+        pressure=("p",),
+        temperature=("Ttra",),
+        mach=("Ma",),
+    ),
+    Convention(
+        "hy2Foam",
+        "hyStrath: hy2Foam/createThermoFields.H, basic2MultiComponentMixture.C and its results",
+        density=("rho",),
+        species=("rho",),
+        velocity=("U",),
+        pressure=("p",),
+        temperature=("Tt",),  # translational here, but the total temperature in many codes
+        mach=("Mach",),
+    ),
+)
