@@ -8,7 +8,15 @@ from typing import Any, Callable
 
 from passc_core.errors import InputError
 from passc_core.files import check_readable
-from passc_core.reading.formats import openfoam, plot3d, series, tecplot, unreadable, vtk_readers
+from passc_core.reading.formats import (
+    fluent,
+    openfoam,
+    plot3d,
+    series,
+    tecplot,
+    unreadable,
+    vtk_readers,
+)
 from passc_core.reading.formats.isolation import read_safely
 from passc_core.reading.formats.soundness import is_sound
 from passc_core.reading.formats.stamps import TIME, notes_of, stamp
@@ -22,11 +30,14 @@ _HEAD = 2**16
 """Bytes in which a format shows itself; Tecplot text may open with pages of comments."""
 _BY_CONTENT = {
     rb"<VTKFile[^>]*vtkMultiBlockDataSet": vtk_readers.MULTIBLOCK,
+    rb"<VTKFile[^>]*vtkPartitionedDataSetCollection": vtk_readers.COLLECTION,
+    rb"<VTKFile[^>]*vtkPartitionedDataSet": vtk_readers.PARTITIONED,
     rb"<VTKFile": vtk_readers.XML,
     rb"\A# vtk DataFile": vtk_readers.LEGACY,
     rb"<Xdmf": vtk_readers.XDMF,
     rb"\A.{4}ADF Database|CGNSLibraryVersion": vtk_readers.CGNS,
     rb"\ACDF[\x01\x02\x05]": vtk_readers.EXODUS,
+    rb"(?s)\A\x89HDF.*VTKHDF": vtk_readers.VTKHDF,
     rb"(?i:type:\s*ensight)": vtk_readers.ENSIGHT,
 }
 _BY_ENDING = {
@@ -78,6 +89,8 @@ def _read(path: Path, time: float | None) -> Any:
     with path.open("rb") as stream:
         head = stream.read(_HEAD)
     unreadable.refuse_if_known(path, head)
+    if path.name.endswith(fluent.ENDINGS):
+        return _guarded(fluent.read, path, time, vtk_readers.FLUENT.name)
     known = _vtk_format(ending, head)
     if known:
         return _guarded(known.read, path, time, known.name)

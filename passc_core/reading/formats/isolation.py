@@ -65,6 +65,8 @@ def _be_the_child(read: Callable[[], Any], sender: int) -> NoReturn:
         status = 0
     except InputError as error:
         os.write(sender, os.fsencode(str(error)))
+    except OSError:
+        status = 0  # harmless, and better described by the parent when it meets the same
     finally:
         os._exit(status)
 

@@ -48,7 +48,10 @@ class VtkFormat:
 
 def make_reader(name: str) -> Any:
     module, _, kind = name.partition(".")
-    return getattr(importlib.import_module(f"vtkmodules.{module}"), kind)()
+    try:
+        return getattr(importlib.import_module(f"vtkmodules.{module}"), kind)()
+    except (ImportError, AttributeError):
+        raise InputError(f"This VTK has no {kind}; run pip install --upgrade vtk.") from None
 
 
 def damaged(path: Path, kind: str) -> InputError:
@@ -61,6 +64,8 @@ def damaged(path: Path, kind: str) -> InputError:
 _ALL_LEGACY = tuple(f"ReadAll{kind}On" for kind in ("Scalars", "Vectors", "Fields"))
 XML = VtkFormat("a VTK file", "vtkIOXML.vtkXMLGenericDataObjectReader")
 MULTIBLOCK = VtkFormat("a VTK file", "vtkIOXML.vtkXMLMultiBlockDataReader")
+PARTITIONED = VtkFormat("a VTK file", "vtkIOXML.vtkXMLPartitionedDataSetReader")
+COLLECTION = VtkFormat("a VTK file", "vtkIOXML.vtkXMLPartitionedDataSetCollectionReader")
 LEGACY = VtkFormat("a VTK file", "vtkIOLegacy.vtkGenericDataObjectReader", _ALL_LEGACY)
 VTKHDF = VtkFormat("a VTKHDF file", "vtkIOHDF.vtkHDFReader")
 CGNS = VtkFormat(
@@ -71,3 +76,4 @@ CGNS = VtkFormat(
 XDMF = VtkFormat("an XDMF file", "vtkIOXdmf2.vtkXdmfReader")
 EXODUS = VtkFormat("an Exodus file", "vtkIOIOSS.vtkIOSSReader")
 ENSIGHT = VtkFormat("an EnSight case", "vtkIOEnSight.vtkGenericEnSightReader")
+FLUENT = VtkFormat("a Fluent case", "vtkIOFLUENTCFF.vtkFLUENTCFFReader", ("EnableAllCellArrays",))

@@ -31,13 +31,15 @@ class TecplotFile:
 
     @property
     def times(self) -> list[float]:
-        return sorted({zone.time for zone in self.zones if zone.time is not None})
+        """None at all if every zone says 0, as those of steady solutions do."""
+        times = sorted({zone.time for zone in self.zones if zone.time is not None})
+        return times if any(times) else []
 
     def blocks(self, time: float | None) -> Any:
         """A named block for each zone of one stored time, and for each zone that has no time."""
         blocks = []
         for number, zone in enumerate(self.zones, 1):
-            if zone.time in (None, time):
+            if time is None or zone.time in (None, time):
                 with _reporting(self.path, number):
                     blocks.append((zone.title or f"Zone {number}", zone_grid(zone)))
         if not self.numbered:

@@ -20,6 +20,8 @@ _SETTING = re.compile(
     rf"(auxdata\s+)?\b([\w.]+)\s*=\s*({_QUOTED}|\([^()]*\)|[^\s,]+)", re.IGNORECASE
 )
 _NAME = re.compile(rf"{_QUOTED}|[^\s,]+(?: ?(?:\[[^\]\n]*\]|\([^)\n]*\)))?")
+_OPENING = 4096
+"""Characters that hold a few lines of numbers."""
 
 
 class Malformed(ValueError):
@@ -61,14 +63,16 @@ def zone_records(text: str) -> Iterator[ZoneRecord]:
         if keyword == "zone":
             if not variables:
                 raise Malformed("no VARIABLES line comes before its first ZONE")
-            settings = {
-                key.upper(): _unquoted(value)
-                for auxiliary, key, value in _SETTING.findall(header)
-                if not auxiliary
-            }
-            yield ZoneRecord(
-                variables, settings, _numbers(body[split:]), body[split : split + 4096]
-            )
+            yield _zone_record(variables, header, body[split:])
+
+
+def _zone_record(variables: list[str], header: str, numbers: str) -> ZoneRecord:
+    found = list(_SETTING.finditer(header))
+    settings = {match[2].upper(): _unquoted(match[3]) for match in found if not match[1]}
+    rest = "\n" + header[found[-1].end() :] if found else ""
+    if _FIRST_NUMBER.match(rest):  # the numbers start on the header's last line
+        numbers = rest + numbers
+    return ZoneRecord(variables, settings, _numbers(numbers), numbers[:_OPENING])
 
 
 def _unquoted(word: str) -> str:

@@ -10,9 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from passc_core.reading.formats.fortran import parse_numbers
+from passc_core.reading.formats.tecplot.elements import (
+    CORNERS,
+    POLYGON,
+    check_elements,
+    read_elements,
+)
 from passc_core.reading.formats.tecplot.records import Malformed, ZoneRecord
 
-CORNERS = {"LINESEG": 2, "TRIANGLE": 3, "QUADRILATERAL": 4, "TETRAHEDRON": 4, "BRICK": 8}
+_NEIGHBOUR_COUNTS = ("FACENEIGHBORCONNECTIONS", "NUMCONNECTEDBOUNDARYFACES")
 _SYNONYMS = {"N": "NODES", "E": "ELEMENTS", "F": "DATAPACKING", "ET": "ZONETYPE"}
 _GROUP = re.compile(r"\[([^\]]*)\]\s*(?:=\s*(\w+))?")
 _TIME_IN_TITLE = re.compile(
@@ -41,7 +47,7 @@ class Zone:
     def dimension(self) -> int:
         if self.element is None:
             return sum(size > 1 for size in self.shape)
-        return {"LINESEG": 1, "TRIANGLE": 2, "QUADRILATERAL": 2}.get(self.element, 3)
+        return {"LINESEG": 1, "TETRAHEDRON": 3, "BRICK": 3}.get(self.element, 2)
 
 
 def build_zone(record: ZoneRecord, earlier: Sequence[Zone]) -> Zone:
@@ -70,18 +76,18 @@ def build_zone(record: ZoneRecord, earlier: Sequence[Zone]) -> Zone:
         raise Malformed("it shares a variable with a zone of another size")
     stored = {index: size for index, size in sizes.items() if index not in values}
 
-    connectivity = _shared_connectivity(settings, earlier) if element else None
-    corners = CORNERS[element] if element and connectivity is None else 0
     end = sum(stored.values())
-    _check_count(len(record.numbers), end + cells * corners, settings)
+    connectivity = _shared_connectivity(settings, earlier) if element else None
+    listed = _listed_numbers(settings, element, cells) if element and connectivity is None else 0
+    _check_count(len(record.numbers), end + listed, settings)
     if _by_point(settings, record, len(stored), centred & stored.keys()):
         values.update(zip(stored, record.numbers[:end].reshape(-1, len(stored)).T))
     else:
         values.update(zip(stored, np.split(record.numbers[:end], np.cumsum([*stored.values()]))))
-    if corners:
-        connectivity = record.numbers[end : end + cells * corners].reshape(cells, corners) - 1
+    if element and connectivity is None:
+        connectivity = read_elements(element, record.numbers[end : end + listed], cells)
     if element and connectivity is not None:
-        connectivity = _checked(connectivity, (cells, CORNERS[element]), shape[0])
+        check_elements(element, connectivity, cells, shape[0])
     title = settings.get("T", "")
     return Zone(
         title, _time(settings), record.variables, shape, element, values, centred, connectivity
@@ -98,10 +104,12 @@ def _element(settings: Mapping[str, str]) -> str | None:
     kind = settings.get("ZONETYPE", "").upper().removeprefix("FE")
     if kind in ("", "ORDERED") and not settings.get("DATAPACKING", "").upper().startswith("FE"):
         return None
+    if kind == POLYGON:
+        return POLYGON
     for element in CORNERS:
         if element[:3] == (kind or "QUADRILATERAL")[:3]:
             return element
-    raise Malformed(f"its elements are {kind}, and PASSC reads only {', '.join(CORNERS)}")
+    raise Malformed(f"its elements are of the kind {kind[:20]}, which PASSC does not read")
 
 
 def _indices(text: str, count: int) -> set[int]:
@@ -138,9 +146,14 @@ def _shared_connectivity(settings: Mapping[str, str], earlier: Sequence[Zone]) -
     return None if number == "0" else _earlier(earlier, number).connectivity
 
 
+def _listed_numbers(settings: Mapping[str, str], element: str, cells: int) -> int:
+    """Polygons are listed by their edges, with two nodes and two neighbours each."""
+    return 4 * _size(settings, "FACES") if element == POLYGON else cells * CORNERS[element]
+
+
 def _check_count(found: int, needed: int, settings: Mapping[str, str]) -> None:
     """Too many numbers are as wrong as too few: a variable without a name shifts every column."""
-    neighbours_follow = settings.get("FACENEIGHBORCONNECTIONS", "0") != "0"
+    neighbours_follow = any(settings.get(key, "0") != "0" for key in _NEIGHBOUR_COUNTS)
     if found < needed or (found > needed and not neighbours_follow):
         raise Malformed(f"it has {found:,} numbers where its header calls for {needed:,}")
 
@@ -159,16 +172,6 @@ def _by_point(
     if len(ends) and ends[-1] == len(ends):
         raise Malformed("its header does not say whether DATAPACKING is POINT or BLOCK")
     return not len(ends) or count in ends
-
-
-def _checked(connectivity: np.ndarray, shape: tuple[int, int], nodes: int) -> np.ndarray:
-    whole = connectivity == np.floor(connectivity)
-    if (
-        connectivity.shape != shape
-        or not (whole & (connectivity >= 0) & (connectivity < nodes)).all()
-    ):
-        raise Malformed(f"its elements name nodes other than 1 to {nodes:,}")
-    return connectivity.astype(np.int64, copy=False)
 
 
 def _time(settings: Mapping[str, str]) -> float | None:
