@@ -55,4 +55,4 @@ done
 export PASSC_PARAVIEW=$wrappers
 export PASSC_SHARED=$PWD:${PASSC_EXTERNAL_DATA:-/tmp}:${TMPDIR:-/tmp}
 # With testpaths so set, the arguments may name tests of their own.
-exec .venv/bin/pytest -o testpaths=tests/paraview -m 'not host_paraview' "$@"
+exec .venv/bin/pytest -o testpaths=tests/paraview "$@"

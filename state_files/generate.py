@@ -9,6 +9,7 @@ from xml.sax.saxutils import escape
 
 from paraview import simple
 
+from passc_core.paraview_versions import portable_state
 from passc_core.views import scenes
 
 manifest = str(Path(sys.argv[1], "case.passc").resolve())
@@ -21,4 +22,4 @@ for name, build in scenes.BUILDERS.items():
     simple.SaveState(str(path))
     # A state holds absolute paths. With a bare name, ParaView asks where the run is.
     text = path.read_text(encoding="utf-8").replace(escape(manifest), "case.passc")
-    path.write_text(text, encoding="utf-8")
+    path.write_text(portable_state(text), encoding="utf-8")

@@ -62,5 +62,5 @@ def desktop(tmp_path):
         yield {
             **display,
             **dict.fromkeys(("HOME", "XDG_RUNTIME_DIR"), str(tmp_path / "home")),
-            "XDG_CONFIG_HOME": "",
+            "XDG_CONFIG_HOME": str(tmp_path / "home" / ".config"),  # 6.1 aborts if it is empty
         }

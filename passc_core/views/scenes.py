@@ -15,6 +15,7 @@ from paraview import servermanager, simple
 
 from passc_core.bundled import STATES
 from passc_core.errors import InputError
+from passc_core.paraview_versions import adapt_state
 from passc_core.runs.folder import open_run
 from passc_core.views import style
 
@@ -172,6 +173,7 @@ def fit() -> None:
         surface.ScaleFactor = 0.2 * size / data.PointData["mach"].GetRange()[1]
     _fit_colours(list(sources.values()), time)
     for view in simple.GetRenderViews():
+        style.label_ranges_like_ticks(view)
         if surfaces:
             style.look_at_surface(view, [*bounds[:2].ravel(), 0, 0.2 * size], 0.7)
         else:
@@ -231,8 +233,5 @@ def _pointed_at(name: str, path: str) -> Any:
             if key in values and (key.endswith("Time") or proxy.get("type") == "PASSCCaseReader"):
                 for element in item.findall("Element"):
                     element.set("value", values[key])
-    version = simple.GetParaViewVersion()
-    if (version.major, version.minor) >= (5, 13):  # which warns without this, as 5.11 does with it
-        for link in tree.iter("CameraLink"):
-            link.insert(0, ElementTree.Element("Properties", exceptionBehavior="0"))
+    adapt_state(tree.getroot())
     return tree

@@ -7,7 +7,9 @@ from typing import Any
 
 from paraview import simple
 
-SEQUENTIAL, DIVERGING = "Viridis (matplotlib)", "Cool to Warm"
+from passc_core.paraview_versions import colour_preset
+
+SEQUENTIAL, DIVERGING = "Viridis", "Cool to Warm"
 MARK = [1.0, 0.45, 0.1]
 """Legible on the colour maps' free stream and on the white around a small domain."""
 
@@ -41,15 +43,21 @@ def show_marks(source: Any, view: Any, colour: Sequence[float] = MARK, width: fl
 
 
 def show_legend(display: Any, view: Any, title: str, preset: str) -> None:
-    display.LookupTable.ApplyPreset(preset, True)
+    display.LookupTable.ApplyPreset(colour_preset(preset), True)
     bar = simple.GetScalarBar(display.LookupTable, view)
     bar.Title, bar.ComponentTitle = title, ""
     bar.TitleColor = bar.LabelColor = [0, 0, 0]
     bar.TitleFontSize = bar.LabelFontSize = 14
     bar.Orientation, bar.WindowLocation, bar.ScalarBarLength = "Horizontal", "Lower Center", 0.6
-    bar.RangeLabelFormat = bar.LabelFormat
     bar.DrawBackground, bar.BackgroundColor, bar.BackgroundPadding = 1, [1, 1, 1, 0.85], 6
     display.SetScalarBarVisibility(view, True)
+
+
+def label_ranges_like_ticks(view: Any) -> None:
+    """A legend's ends have exponents by default, and a state cannot hold a format for all versions."""
+    for item in view.Representations:
+        if hasattr(item, "RangeLabelFormat"):
+            item.RangeLabelFormat = item.LabelFormat
 
 
 def look_at(view: Any, centre: Sequence[float], half_height: float) -> None:

@@ -1,54 +1,14 @@
 """The real GUI, under Xvfb."""
 
 import json
-import re
-import subprocess
-from xml.etree.ElementTree import Element, ElementTree, SubElement
 
 import pytest
+from gui import APPLY, PROPERTIES, WINDOW, play, python, record
 from support import ROOT, passc, view_messages
 
 import passc_core
 from passc_core.launching import paraview, registration
-
-WINDOW = "pqClientMainWindow"
-PANEL = f"{WINDOW}/propertiesDock/propertiesPanel"
-PROPERTIES = (
-    f"{PANEL}/scrollArea/qt_scrollarea_viewport/scrollAreaWidgetContents/PropertiesFrame/ProxyPanel"
-)
-APPLY = (f"{PANEL}/Accept", "activate", "")
-
-
-def python(code):
-    return f"{WINDOW}/pythonShellDock/pythonShell/consoleWidget", "executeCommand", code
-
-
-def record(path, expression, after="pass"):
-    return python(
-        f"{after}; import json; open({str(path)!r}, 'a').write(json.dumps({expression}) + chr(10))"
-    )
-
-
-def play(events, environment, folder, *arguments):
-    """Start ParaView, act out the events as a user's clicks and keys, and return what it printed."""
-    root = Element("pqevents")
-    for target, command, argument in [
-        (f"{WINDOW}/menubar/menu_View", "activate", "Python Shell"),
-        *events,
-    ]:
-        SubElement(root, "pqevent", object=target, command=command, arguments=argument)
-    ElementTree(root).write(folder / "events.xml")
-    command = [
-        paraview.find("paraview"),
-        *arguments,
-        f"--test-script={folder / 'events.xml'}",
-        "--exit",
-    ]
-    result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=180)
-    assert result.returncode == 0, result.stdout + result.stderr
-    # The event player has its own chatter, and Debian 13's File > Open complains of other readers.
-    lines = [line for line in result.stderr.splitlines() if line.strip()]
-    return [line for line in lines if not re.search("^debug|openpmd|^ERROR 4:", line)]
+from passc_core.paraview_versions import settings_name
 
 
 def test_after_install_a_user_opens_a_case_applies_a_filter_and_changes_it(
@@ -57,7 +17,7 @@ def test_after_install_a_user_opens_a_case_applies_a_filter_and_changes_it(
     settings = tmp_path / "home" / ".config" / "ParaView"
     environment = paraview.plain_environment() | desktop
     settings.mkdir(parents=True)
-    ours = settings / f"ParaView{registration.describe()['version']}.ini"
+    ours = settings / settings_name(registration.describe()["version"])
     ours.write_text("[General]\nGeneralSettings.ShowWelcomeDialog=false\n")
     play([], environment, tmp_path)  # so that there are settings to leave alone
     before = {path: path.read_bytes() for path in settings.glob("*.ini")}
@@ -142,8 +102,9 @@ def test_a_stored_state_finds_a_run_that_the_user_points_it_at(desktop, sharp, t
         ),
     ]
     messages = play(events, paraview.plugin_environment() | desktop, tmp_path, "--dr")
-    # ParaView 5.13 says this of every camera link that an older version saved.
-    assert [line for line in messages if "exceptionBlacklist" not in line] == []
+    # No camera link suits every version; 5.11 says this of the later ones' form, and still links.
+    assert [line for line in messages if "Invalid element in link state" not in line] == []
+    assert not messages or registration.describe()["version"].startswith("5.11.")
     assert min(json.loads((tmp_path / "points").read_text())) > 100
 
 
@@ -173,6 +134,5 @@ def test_the_network_probe_follows_a_zoom(desktop, sharp, tmp_path):
     assert whole == pytest.approx(2) and 0 < nearer < 0.8 * near
 
 
-@pytest.mark.host_paraview
 def test_passc_view_opens_a_window_on_another_solvers_file(desktop, known):
     assert view_messages(known, desktop) == ""

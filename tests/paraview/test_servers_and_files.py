@@ -1,10 +1,11 @@
 import json
+import shutil
 import socket
 import subprocess
 
 import pytest
 from PIL import Image
-from support import STANDOFF, measured, passc
+from support import ROOT, STANDOFF, measured, passc
 
 import passc_core
 from passc_core.launching import paraview
@@ -65,7 +66,7 @@ def test_two_ranks_refuse_clearly(script, known):
 def test_stock_paraview_opens_the_series_and_the_vtx_output(script, solved):
     body = """
     readers = {"pvd": OpenDataFile(path + "/fem.pvd")}
-    if GetParaViewVersion().minor >= 13:
+    if (GetParaViewVersion().major, GetParaViewVersion().minor) >= (5, 13):
         readers["vtx"] = ADIOS2VTXReader(FileName=path + "/fem.bp")
     for reader in readers.values():
         reader.UpdatePipeline(1e-3)
@@ -114,3 +115,24 @@ def test_render_makes_every_figure_and_one_page(sharp, known, tmp_path):
 
     passc("render", known, cwd=tmp_path)
     assert f"{STANDOFF:.3f}" in (tmp_path / "exact flow-figures" / "report.html").read_text()
+
+
+def test_the_first_releases_states_still_load(script, tmp_path):
+    """Later versions of ParaView warn of their number formats, so only errors count."""
+    stored = ROOT / "tests" / "data" / "version-1"
+    shutil.unpack_archive(stored / "states.tar.xz", tmp_path, filter="data")
+    body = """
+    points = []
+    for state in sys.argv[2:]:
+        ResetSession()
+        LoadState(state, data_directory=path)
+        filters = [source for source in GetSources().values() if hasattr(source, "Input")]
+        for source in filters:
+            source.UpdatePipeline(1e-3)
+        points.append(min(source.GetDataInformation().GetNumberOfPoints() for source in filters))
+    answer(points=points)
+    """
+    result = passc("pvpython", script(body), stored / "steady-sharp", *tmp_path.glob("*.pvsm"))
+    points = json.loads(result.stdout.partition("ANSWER")[2])["points"]
+    assert len(points) == 4 and min(points) > 100
+    assert "ERR" not in result.stderr and "PASSC:" not in result.stderr, result.stderr

@@ -1,0 +1,46 @@
+"""Acting as a user of ParaView's GUI, through its own event player."""
+
+import re
+import subprocess
+from xml.etree.ElementTree import Element, ElementTree, SubElement
+
+from passc_core.launching import paraview
+
+WINDOW = "pqClientMainWindow"
+PANEL = f"{WINDOW}/propertiesDock/propertiesPanel"
+PROPERTIES = (
+    f"{PANEL}/scrollArea/qt_scrollarea_viewport/scrollAreaWidgetContents/PropertiesFrame/ProxyPanel"
+)
+APPLY = (f"{PANEL}/Accept", "activate", "")
+
+
+def python(code):
+    return f"{WINDOW}/pythonShellDock/pythonShell/consoleWidget", "executeCommand", code
+
+
+def record(path, expression, after="pass"):
+    return python(
+        f"{after}; import json; open({str(path)!r}, 'a').write(json.dumps({expression}) + chr(10))"
+    )
+
+
+def play(events, environment, folder, *arguments):
+    """Start ParaView, act out the events as a user's clicks and keys, and return what it printed."""
+    root = Element("pqevents")
+    for target, command, argument in [
+        (f"{WINDOW}/menubar/menu_View", "activate", "Python Shell"),
+        *events,
+    ]:
+        SubElement(root, "pqevent", object=target, command=command, arguments=argument)
+    ElementTree(root).write(folder / "events.xml")
+    command = [
+        paraview.find("paraview"),
+        *arguments,
+        f"--test-script={folder / 'events.xml'}",
+        "--exit",
+    ]
+    result = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=180)
+    assert result.returncode == 0, result.stdout + result.stderr
+    # The event player has its own chatter, and Debian 13's File > Open complains of other readers.
+    lines = [line for line in result.stderr.splitlines() if line.strip()]
+    return [line for line in lines if not re.search("^debug|openpmd|^ERROR 4:", line)]
