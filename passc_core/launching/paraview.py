@@ -12,21 +12,25 @@ from typing import Any
 
 from passc_core.bundled import PACKAGE, PLUGINS
 from passc_core.errors import ComputationError, InputError
+from passc_core.launching import systems
 
 SITE = Path(__file__).with_name("site")
 JOB_SCRIPT = PACKAGE / "views" / "job.py"
 
 
 def find(program: str) -> str:
-    folder = os.environ.get("PASSC_PARAVIEW")
-    path = shutil.which(program, path=folder)
-    if path is None:
-        raise InputError(
-            f"ParaView's {program} is not {f'in {folder}' if folder else 'on PATH'}; install it "
-            "(on Debian: apt-get install paraview python3-paraview), or set PASSC_PARAVIEW to the "
-            "folder that holds it."
-        )
-    return path
+    """In PASSC_PARAVIEW if that is set; otherwise on PATH, or in the newest download."""
+    chosen = os.environ.get("PASSC_PARAVIEW")
+    if not chosen and (on_path := shutil.which(program)):
+        return on_path
+    for installation in [Path(chosen)] if chosen else systems.downloads():
+        if path := systems.program_in(installation, program):
+            return str(path)
+    raise InputError(
+        f"ParaView's {program} is not {f'in {chosen}' if chosen else 'on PATH'}; install it "
+        "(on Debian: apt-get install paraview python3-paraview), or set PASSC_PARAVIEW to the "
+        "folder that holds it."
+    )
 
 
 def plain_environment() -> dict[str, str]:
@@ -61,7 +65,7 @@ def has_display() -> bool:
 @contextmanager
 def virtual_display() -> Iterator[dict[str, str]]:
     """Yield the environment that selects a private Xvfb. Without one, ParaView must manage alone."""
-    if shutil.which("Xvfb") is None:
+    if sys.platform != "linux" or shutil.which("Xvfb") is None:
         yield {}
         return
     command = [
@@ -108,7 +112,7 @@ def run_job(job: dict[str, Any]) -> Iterator[str]:
             env=plugin_environment(job) | display,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            text=True,
+            encoding="utf-8",
             errors="replace",
         ) as process,
     ):

@@ -4,19 +4,20 @@ ParaView keeps its plugin list as one line of XML in a Qt settings file. Only ou
 that line is touched, as text, so every other setting stays byte for byte.
 """
 
+import array
 import json
 import os
 import re
 import subprocess
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
-from urllib.parse import quote
 from xml.sax.saxutils import escape
 
 from passc_core.bundled import PLUGINS
 from passc_core.errors import ComputationError
 from passc_core.files import atomic, write_text
-from passc_core.launching import paraview
+from passc_core.launching import paraview, systems
+from passc_core.paraview_versions import settings_name
 
 _OUR_ENTRY = re.compile(r'<Plugin name=\\"PASSC\\"[^>]*/>')
 _START_UP_FILE = "passc-paraview.pth"
@@ -32,7 +33,7 @@ print("PASSC", json.dumps({
     "version": "%d.%d.%d" % (m.GetVersionMajor(), m.GetVersionMinor(), m.GetVersionPatch()),
     "program": os.path.realpath("/proc/self/exe") if sys.platform == "linux" else sys.executable,
     "site": site.getusersitepackages(),
-    "broken": sys.version_info >= (3, 11) and "import getargspec" in open(loader).read(),
+    "broken": sys.version_info >= (3, 11) and b"import getargspec" in open(loader, "rb").read(),
 }))
 """
 
@@ -41,18 +42,14 @@ def describe() -> dict[str, Any]:
     """ParaView's version, pvpython's path and user folder, and whether its plugin loader is broken."""
     command = [paraview.find("pvpython"), "-c", _QUESTION]
     answer = subprocess.run(
-        command, env=paraview.plain_environment(), capture_output=True, text=True, check=False
+        command, env=paraview.plain_environment(), capture_output=True, check=False
     )
     for line in answer.stdout.splitlines():
-        if line.startswith("PASSC "):
+        if line.startswith(b"PASSC "):
             return dict(json.loads(line[6:]))
     raise ComputationError(
         "pvpython cannot import its own modules; on Debian, install python3-paraview."
     )
-
-
-def _settings_folder() -> Path:
-    return Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config") / "ParaView"
 
 
 def _read(path: Path) -> str:
@@ -64,52 +61,72 @@ def _write(path: Path, text: str) -> None:
         draft.write_bytes(text.encode("latin-1"))
 
 
-def _key(pvpython: Path) -> str:
-    """The list is stored under the path of the real executable, behind any launcher, in Qt's escaping."""
-    program = "paraview-real" if pvpython.name.endswith("-real") else "paraview"  # Kitware's builds
-    name = f"Local:{pvpython.with_name(program)}"
-    escaped = (quote(c, "/", "latin-1") if ord(c) < 256 else f"%U{ord(c):04X}" for c in name)
-    return "".join(escaped).replace("/", "\\")
+def _key(gui: PurePath) -> str:
+    """The list is stored under the GUI's path, which Qt escapes by UTF-16 code units."""
+    units = array.array("H", f"Local:{gui.as_posix()}".encode("utf-16"))[
+        1:
+    ]  # less the byte order mark
+    return "".join(map(_escaped, units))
+
+
+def _escaped(unit: int) -> str:
+    if re.fullmatch(r"[\w./-]", chr(unit), re.ASCII):
+        return chr(unit).replace("/", "\\")
+    return f"%{unit:02X}" if unit < 256 else f"%U{unit:04X}"
+
+
+def _entry(plugin: Path) -> str:
+    """In ASCII and with no backslash, so that neither Qt's encoding nor its escapes can change it."""
+    name = escape(plugin.as_posix(), {'"': "&quot;", "\\": "&#92;"})
+    name = name.encode("ascii", "xmlcharrefreplace").decode()
+    return f'<Plugin name=\\"PASSC\\" filename=\\"{name}\\" auto_load=\\"1\\"/>'
+
+
+def _with_entry(text: str, key: str, entry: str) -> str:
+    """The settings with our entry, once, in this GUI's list. Other ParaViews may have lists there too."""
+    end = "\r\n" if "\r\n" in text else "\n"
+    section = f"[PluginsList]{end}"
+    line = re.search(rf"^{re.escape(key)}=.*\n?", text, re.MULTILINE)
+    if line and "</Plugins>" in line[0]:
+        listed = _OUR_ENTRY.sub("", line[0]).replace("</Plugins>", f"{entry}</Plugins>")
+        return text.replace(line[0], listed)
+    if line:
+        text = text.replace(line[0], "")
+    if section not in text:
+        text += end + section
+    return text.replace(section, f'{section}{key}="<Plugins>{entry}</Plugins>"{end}')
+
+
+def _without_entry(text: str) -> str:
+    """Also without the list and the section, if `_with_entry` had to add them."""
+    text = _OUR_ENTRY.sub("", text)
+    text = re.sub(r'^.*="<Plugins></Plugins>"\r?\n', "", text, flags=re.MULTILINE)
+    return re.sub(r"\r?\n\[PluginsList\]\r?\n\Z", "", text)
 
 
 def install() -> list[Path]:
     """Returns the files that were written."""
     about = describe()
-    key = _key(Path(about["program"]))
-    path = _settings_folder() / f"ParaView{about['version']}.ini"
-    name = (
-        escape(str(PLUGINS / "PASSC.py"), {'"': "&quot;", "\\": "&#92;"})
-        .encode("ascii", "xmlcharrefreplace")
-        .decode()
-    )
-    entry = f'<Plugin name=\\"PASSC\\" filename=\\"{name}\\" auto_load=\\"1\\"/>'
-    text = _OUR_ENTRY.sub("", _read(path))
-    line = re.search(rf"^{re.escape(key)}=.*", text, re.MULTILINE)
-    if line and "</Plugins>" in line[0]:
-        text = text.replace(line[0], line[0].replace("</Plugins>", f"{entry}</Plugins>"))
-    else:
-        text = text.replace(f"{line[0]}\n", "") if line else text
-        if "[PluginsList]\n" not in text:
-            text += "\n[PluginsList]\n"
-        text = text.replace(
-            "[PluginsList]\n", f'[PluginsList]\n{key}="<Plugins>{entry}</Plugins>"\n'
-        )
-    _write(path, text)
+    path = systems.settings_folder() / settings_name(about["version"])
+    key = _key(systems.gui_beside(about["program"]))
+    _write(path, _with_entry(_read(path), key, _entry(PLUGINS / "PASSC.py")))
     if not about["broken"]:
         return [path]
     cure = Path(about["site"]) / _START_UP_FILE
-    write_text(cure, _START_UP_LINE.format(source=(paraview.SITE / "sitecustomize.py").read_text()))
+    source = (paraview.SITE / "sitecustomize.py").read_text(encoding="utf-8")
+    write_text(cure, _START_UP_LINE.format(source=source))
     return [path, cure]
 
 
 def uninstall() -> list[Path]:
     """Returns the files that were changed or removed."""
     changed = []
-    for path in sorted(_settings_folder().glob("ParaView*.ini")):
-        text, found = _OUR_ENTRY.subn("", _read(path))
-        if found:
-            text = re.sub(r'^.*="<Plugins></Plugins>"\n', "", text, flags=re.MULTILINE)
-            _write(path, text.removesuffix("\n[PluginsList]\n"))
+    for path in sorted(systems.settings_folder().glob("ParaView*.ini")):
+        if _OUR_ENTRY.search(text := _read(path)):
+            if (rest := _without_entry(text)) or path.is_symlink():
+                _write(path, rest)
+            else:
+                path.unlink()
             changed.append(path)
     base = Path(os.environ.get("PYTHONUSERBASE") or Path.home() / ".local")
     for cure in base.glob(f"lib/python*/site-packages/{_START_UP_FILE}"):
