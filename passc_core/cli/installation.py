@@ -6,13 +6,15 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
 from passc_core import environment
 from passc_core.bundled import PLUGINS
 from passc_core.errors import InputError, PasscError
-from passc_core.launching import paraview, registration
+from passc_core.launching import packing, paraview, registration
 from passc_core.progress import say
 
 plugin = typer.Typer(
@@ -40,6 +42,13 @@ def uninstall() -> None:
 
 
 @plugin.command()
+def pack(file: Annotated[Path, typer.Argument(metavar="FILE.py")]) -> None:
+    """Write the whole plugin as one file, for a ParaView that has nothing else of PASSC."""
+    packing.pack(file)
+    print(f"Wrote {file}; load it in ParaView with Tools > Manage Plugins > Load New.")
+
+
+@plugin.command()
 def path() -> None:
     """Print the folder that holds PASSC.py, for PV_PLUGIN_PATH or Tools > Manage Plugins."""
     print(PLUGINS)
@@ -51,7 +60,11 @@ def _imports(feature: str, code: str) -> Callable[[], str]:
     def check() -> str:
         environment.require(feature)
         result = subprocess.run(
-            [sys.executable, "-c", code], capture_output=True, text=True, check=False
+            [sys.executable, "-c", code],
+            capture_output=True,
+            text=True,
+            errors="replace",
+            check=False,
         )
         if result.returncode:
             reason = (result.stderr.strip().splitlines() or ["it crashed"])[-1]

@@ -33,6 +33,9 @@ def test_the_base_install_of_a_wheel_views_a_finished_run(source, sharp, desktop
     subprocess.run([sys.executable, "-m", "build", "--wheel", "-o", tmp_path, source], check=True)
     installed = install(tmp_path / "env", next(tmp_path.glob("*.whl")))
     assert passc("plugin", "path", **installed).stdout.startswith(str(tmp_path))
+    passc("plugin", "pack", tmp_path / "from_wheel.py", **installed)
+    passc("plugin", "pack", tmp_path / "from_checkout.py")
+    assert (tmp_path / "from_wheel.py").read_bytes() == (tmp_path / "from_checkout.py").read_bytes()
     assert measured(sharp, **installed) == measured(sharp)
     (tmp_path / "p.csv").write_text("x,y\n0.1,0.5\n")
     assert (
