@@ -38,7 +38,7 @@ def publish(draft: Path, path: Path) -> None:
     if draft.is_dir():
         remove(path)
     else:
-        with draft.open("rb") as stream:
+        with draft.open("r+b") as stream:  # Windows flushes only a file that is open for writing
             os.fsync(stream.fileno())
     draft.replace(path)
 
@@ -64,7 +64,7 @@ def atomic(path: Path) -> Iterator[Path]:
 
 def write_text(path: Path, text: str) -> None:
     with atomic(path) as draft:
-        draft.write_text(text, encoding="utf-8")
+        draft.write_bytes(text.encode("utf-8"))  # the same line ends on every system
 
 
 def check_readable(path: Path, limit: int) -> None:
