@@ -16,6 +16,17 @@ from paraview.util.vtkAlgorithm import smhint, smproperty, smproxy
 
 
 @dataclass(frozen=True)
+class FileKind:
+    """What a file dialog offers. Spaces separate the ``extensions``."""
+
+    description: str
+    extensions: str
+
+
+RUN_FILE = FileKind("PASSC run", "passc")
+
+
+@dataclass(frozen=True)
 class Property:
     """The type follows from ``default``. A string with ``choices`` is a drop-down list."""
 
@@ -25,6 +36,7 @@ class Property:
     choices: Sequence[str] = ()
     advanced: bool = False
     is_case_file: bool = False
+    file_kind: FileKind | None = None
 
     def element(self) -> Element:
         values = self.default if isinstance(self.default, tuple) else (self.default,)
@@ -44,13 +56,14 @@ class Property:
             domain = SubElement(element, "StringListDomain", name="list")
             for choice in self.choices:
                 SubElement(domain, "String", value=choice)
-        if self.is_case_file:
+        kind_of_file = RUN_FILE if self.is_case_file else self.file_kind
+        if kind_of_file:
             SubElement(element, "FileListDomain", name="files")
             SubElement(
                 SubElement(element, "Hints"),
                 "FileChooser",
-                extensions="passc",
-                file_description="PASSC run",
+                extensions=kind_of_file.extensions,
+                file_description=kind_of_file.description,
             )
         return element
 
@@ -120,7 +133,9 @@ def passc_filter(
     return decorate
 
 
-def passc_reader(properties: Sequence[Property]) -> Callable[[Any], Any]:
+def passc_reader(
+    properties: Sequence[Property], label: str = "Case Reader", files: FileKind = RUN_FILE
+) -> Callable[[Any], Any]:
     def decorate(cls: Any) -> Any:
         times = Element(
             "DoubleVectorProperty",
@@ -131,7 +146,12 @@ def passc_reader(properties: Sequence[Property]) -> Callable[[Any], Any]:
         )
         SubElement(times, "Documentation").text = "The stored times, in seconds."
         declared = _declare(cls, [times], properties, [])
-        options = {"name": "PASSCCaseReader", "label": "PASSC Case Reader", "support_reload": False}
-        return smproxy.reader(file_description="PASSC run", extensions="passc", **options)(declared)
+        return smproxy.reader(
+            name=f"PASSC{cls.__name__}",
+            label=f"PASSC {label}",
+            file_description=files.description,
+            extensions=files.extensions,
+            support_reload=False,
+        )(declared)
 
     return decorate

@@ -20,14 +20,13 @@ from passc_core.reading.formats import (
 from passc_core.reading.formats.isolation import read_safely
 from passc_core.reading.formats.soundness import is_sound
 from passc_core.reading.formats.stamps import TIME, notes_of, stamp
-from passc_core.reading.formats.tecplot.records import looks_like_tecplot
 from passc_core.reading.formats.vtk_readers import VtkFormat, damaged
 
 __all__ = ["read_dataset"]
 
 SIZE_LIMIT = 16 * 2**30
 _HEAD = 2**16
-"""Bytes in which a format shows itself; Tecplot text may open with pages of comments."""
+"""Bytes within which a format shows itself."""
 _BY_CONTENT = {
     rb"<VTKFile[^>]*vtkMultiBlockDataSet": vtk_readers.MULTIBLOCK,
     rb"<VTKFile[^>]*vtkPartitionedDataSetCollection": vtk_readers.COLLECTION,
@@ -94,7 +93,7 @@ def _read(path: Path, time: float | None) -> Any:
     known = _vtk_format(ending, head)
     if known:
         return _guarded(known.read, path, time, known.name)
-    data = tecplot.read(path, time) if looks_like_tecplot(head) else plot3d.read(path, time)
+    data = tecplot.read(path, time) if tecplot.is_tecplot(path) else plot3d.read(path, time)
     if data is None:
         raise unreadable.unknown(path)
     if not is_sound(data):

@@ -31,6 +31,16 @@ def read_safely(read: Callable[[], Any], if_it_crashes: InputError) -> Any:
         return read()
 
 
+def holds_in_child(check: Callable[[], bool]) -> bool:
+    """Whether ``check`` returns True, and does not crash."""
+
+    def require() -> None:
+        if not check():
+            raise InputError("The check failed.")
+
+    return _rehearse(require) == (0, "") if hasattr(os, "fork") else check()
+
+
 def _rehearse(read: Callable[[], Any]) -> tuple[int, str]:
     """The child's wait status, and its message if it refused the file."""
     receiver, sender = os.pipe()

@@ -14,11 +14,13 @@ from passc_core.files import read_text
 from passc_core.reading.formats.blocks import named_blocks
 from passc_core.reading.formats.stamps import choose_time, stamp
 from passc_core.reading.formats.tecplot.grids import zone_grid, zone_points
-from passc_core.reading.formats.tecplot.records import Malformed, zone_records
+from passc_core.reading.formats.tecplot.records import Malformed, looks_like_tecplot, zone_records
 from passc_core.reading.formats.tecplot.zones import Zone, build_zone
 
 SIZE_LIMIT = 2 * 2**30
 """The text and every zone's numbers are in memory together."""
+_HEAD = 2**16
+"""Bytes within which the header starts; pages of comments may come first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,11 @@ class TecplotFile:
             f"{time:g} was read, and a time of 1 to {len(self.times)} chooses another."
         )
         return stamp(named_blocks(blocks), notes=[note])
+
+
+def is_tecplot(path: Path) -> bool:
+    with path.open("rb") as stream:
+        return looks_like_tecplot(stream.read(_HEAD))
 
 
 def read(path: Path, time: float | None) -> Any:

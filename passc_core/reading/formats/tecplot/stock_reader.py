@@ -1,0 +1,43 @@
+"""Telling which Tecplot files ParaView's own reader gets right, so as to leave those to it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from passc_core.errors import InputError
+from passc_core.reading.datasets import leaves
+from passc_core.reading.formats import tecplot
+from passc_core.reading.formats.isolation import holds_in_child
+from passc_core.reading.formats.vtk_readers import make_reader
+from passc_core.runs.frames import captured_messages
+
+_STOCK_ENDINGS = (".dat", ".tec", ".tp")
+
+
+def needs_our_reader(path: Path) -> bool:
+    """Whether this is a flow in Tecplot text that the stock reader refuses, garbles or crashes on."""
+    if not tecplot.is_tecplot(path):
+        return False
+    try:
+        parsed = tecplot.parse(path)
+        if all(zone.dimension < 2 for zone in parsed.zones):
+            return False
+        if path.suffix.lower() not in _STOCK_ENDINGS or len(parsed.times) > 1:
+            return True
+        bounds = [block.GetBounds() for block in leaves(parsed.blocks(None))]
+    except InputError:
+        return False
+    return not holds_in_child(lambda: _stock_reader_finds(path, np.array(bounds)))
+
+
+def _stock_reader_finds(path: Path, bounds: np.ndarray) -> bool:
+    with captured_messages() as messages:
+        reader = make_reader("vtkIOGeometry.vtkTecplotReader")
+        reader.SetFileName(str(path))
+        reader.Update()
+    found = np.array([block.GetBounds() for block in leaves(reader.GetOutput())])
+    if "ERROR" in messages.GetOutput() or found.shape != bounds.shape:
+        return False
+    return bool(np.allclose(found, bounds, atol=1e-6 * np.abs(bounds).max()))  # it reads float32
