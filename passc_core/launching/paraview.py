@@ -80,7 +80,7 @@ def virtual_display() -> Iterator[dict[str, str]]:
         "-noreset",
     ]
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, encoding="ascii"
     ) as server:
         try:
             number = server.stdout.readline().strip() if server.stdout else ""

@@ -96,16 +96,20 @@ def test_a_stored_state_finds_a_run_that_the_user_points_it_at(desktop, sharp, t
     events = [
         record(
             tmp_path / "points",
-            "[s.GetDataInformation().GetNumberOfPoints() for s in GetSources().values() "
-            "if hasattr(s, 'Input')]",
-            after=f"LoadState({str(path)!r}, data_directory={str(sharp)!r}); RenderAllViews()",
+            "([s.GetDataInformation().GetNumberOfPoints() for s in GetSources().values() "
+            "if hasattr(s, 'Input')], [list(v.CameraPosition) for v in views])",
+            after=f"LoadState({str(path)!r}, data_directory={str(sharp)!r}); RenderAllViews(); "
+            "views = [v for v in GetRenderViews() if GetLayout(v) == GetLayout(GetRenderViews()[-1])]; "
+            "views[0].GetActiveCamera().Azimuth(5); Render(views[0])",
         ),
     ]
     messages = play(events, paraview.plugin_environment() | desktop, tmp_path, "--dr")
     # No camera link suits every version; 5.11 says this of the later ones' form, and still links.
     assert [line for line in messages if "Invalid element in link state" not in line] == []
     assert not messages or registration.describe()["version"].startswith("5.11.")
-    assert min(json.loads((tmp_path / "points").read_text())) > 100
+    points, cameras = json.loads((tmp_path / "points").read_text())
+    assert min(points) > 100
+    assert cameras == [cameras[0]] * (1 if state == "inspection" else 2)
 
 
 def test_the_network_probe_follows_a_zoom(desktop, sharp, tmp_path):

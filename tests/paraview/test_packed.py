@@ -36,9 +36,9 @@ def packed(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def loads_plugins():
-    """False for Debian 12's build, where the packed file is run as a script instead."""
-    return not registration.describe()["broken"]
+def build():
+    """Where its loader is "broken", as in Debian 12, the packed file is run as a script instead."""
+    return registration.describe()
 
 
 @pytest.fixture
@@ -62,10 +62,8 @@ def run(script, environment, *arguments):
     return json.loads(result.stdout.partition("ANSWER")[2])
 
 
-def test_the_file_alone_measures_and_probes_in_pvpython(
-    packed, loads_plugins, su2, bare, script, tmp_path
-):
-    load = "LoadPlugin(path, ns=globals())" if loads_plugins else "exec(open(path).read())"
+def test_the_file_alone_measures_and_probes_in_pvpython(packed, build, su2, bare, script, tmp_path):
+    load = "exec(open(path).read())" if build["broken"] else "LoadPlugin(path, ns=globals())"
     body = f"""
     import importlib.util
     {load}
@@ -81,14 +79,13 @@ def test_the_file_alone_measures_and_probes_in_pvpython(
     assert not list((tmp_path / "scratch").glob("passc*"))
 
 
-def test_the_file_alone_measures_and_probes_in_the_gui(
-    packed, loads_plugins, su2, bare, desktop, tmp_path
-):
+def test_the_file_alone_measures_and_probes_in_the_gui(packed, build, su2, bare, desktop, tmp_path):
     manager = f"{WINDOW}/PluginManagerDialog"
+    chooser = "1pqFileDialog0" if build["version"].startswith("5.") else "pqFileDialog"
     manage_plugins = [
         (f"{WINDOW}/menubar/menuTools", "activate", "actionManage_Plugins"),
         (f"{manager}/splitter/localGroup/loadLocal", "activate", ""),
-        (f"{manager}/pqFileDialog", "filesSelected", str(packed)),
+        (f"{manager}/{chooser}", "filesSelected", str(packed)),
         (f"{manager}/buttonBox/1QPushButton0", "activate", ""),
     ]
     shell = f"{WINDOW}/pythonShellDock/pythonShell"
@@ -98,7 +95,7 @@ def test_the_file_alone_measures_and_probes_in_the_gui(
     ]
     answers = tmp_path / "answers"
     events = [
-        *(manage_plugins if loads_plugins else run_script),
+        *(run_script if build["broken"] else manage_plugins),
         (f"{WINDOW}/menubar/menu_File", "activate", "actionFileOpen"),
         (f"{WINDOW}/FileOpenDialog", "filesSelected", str(su2)),
         APPLY,
@@ -140,7 +137,8 @@ def test_two_packed_versions_and_an_installed_one_share_no_module(
         version = lambda name: name.split(".")[0].split("_")[2:]
         homes = [(name, getattr(value, "__module__", "")) for name, module in ours.items()
                  for value in vars(module).values()]
-        answer(standoffs=standoffs,
+        used = {type(standoff.GetClientSideObject()).__module__ for standoff in filters}
+        answer(standoffs=standoffs, used=len(used),
                mixed=[pair for pair in homes if pair[1] in ours and version(pair[0]) != version(pair[1])],
                newer=[hasattr(module.PasscError, "newer") for name, module in ours.items()
                       if name.endswith(".errors")])
@@ -150,7 +148,7 @@ def test_two_packed_versions_and_an_installed_one_share_no_module(
         tmp_path / "newer.py",
     )
     assert found["standoffs"] == pytest.approx([STANDOFF] * 3, abs=2e-4)
-    assert (found["mixed"], found["newer"]) == ([], [False, False, True])
+    assert (found["used"], found["mixed"], found["newer"]) == (3, [], [False, False, True])
 
 
 def test_only_what_paraview_may_import_is_packed(packed):
