@@ -10,12 +10,14 @@ from passc_core.errors import InputError
 from passc_core.files import check_readable
 from passc_core.reading.formats import (
     fluent,
+    legacy,
     openfoam,
     plot3d,
     series,
     tecplot,
     unreadable,
     vtk_readers,
+    xdmf,
 )
 from passc_core.reading.formats.isolation import read_safely
 from passc_core.reading.formats.soundness import is_sound
@@ -32,8 +34,8 @@ _BY_CONTENT = {
     rb"<VTKFile[^>]*vtkPartitionedDataSetCollection": vtk_readers.COLLECTION,
     rb"<VTKFile[^>]*vtkPartitionedDataSet": vtk_readers.PARTITIONED,
     rb"<VTKFile": vtk_readers.XML,
-    rb"\A# vtk DataFile": vtk_readers.LEGACY,
-    rb"<Xdmf": vtk_readers.XDMF,
+    rb"\A# vtk DataFile": legacy.LEGACY,
+    rb"<Xdmf": xdmf.XDMF,
     rb"\A.{4}ADF Database|CGNSLibraryVersion": vtk_readers.CGNS,
     rb"\ACDF[\x01\x02\x05]": vtk_readers.EXODUS,
     rb"(?s)\A\x89HDF.*VTKHDF": vtk_readers.VTKHDF,
@@ -42,10 +44,10 @@ _BY_CONTENT = {
 _BY_ENDING = {
     ".vtu .vtp .vts .vtr .vti .pvtu .pvtp .pvts .pvtr .pvti": vtk_readers.XML,
     ".vtm": vtk_readers.MULTIBLOCK,
-    ".vtk": vtk_readers.LEGACY,
+    ".vtk": legacy.LEGACY,
     ".vtkhdf .hdf": vtk_readers.VTKHDF,
     ".cgns": vtk_readers.CGNS,
-    ".xdmf .xmf": vtk_readers.XDMF,
+    ".xdmf .xmf": xdmf.XDMF,
     ".e .exo .ex2": vtk_readers.EXODUS,
 }
 
@@ -118,4 +120,8 @@ def _guarded(
             raise damaged(path, kind)
         return data
 
-    return read_safely(read_and_check, damaged(path, kind))
+    crash = InputError(
+        f"{path} is damaged, is not {kind} or needs over half of the memory; copy it again, or "
+        "export only the part near the body."
+    )
+    return read_safely(read_and_check, crash)

@@ -1,7 +1,7 @@
 """Keeping a damaged file from taking the process down with it.
 
-VTK's readers, and HDF5 and netCDF under them, may crash on such a file, or print past VTK's own
-log. So a file is read in a child process first, and here only if that went well.
+VTK's readers, and HDF5 and netCDF under them, may crash on such a file, fill the memory, or print
+past VTK's own log. So a file is read in a child process first, and here only if that went well.
 """
 
 from __future__ import annotations
@@ -12,12 +12,16 @@ import signal
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any, Callable, NoReturn
 
 from vtkmodules.vtkCommonCore import vtkSMPTools
 
 from passc_core.errors import InputError
+
+MEMORY_SHARE = 0.5
+"""Of the machine's memory, that the child may take: a damaged count can make a reader ask for all."""
 
 
 def read_safely(read: Callable[[], Any], if_it_crashes: InputError) -> Any:
@@ -66,9 +70,7 @@ def _rehearse(read: Callable[[], Any]) -> tuple[int, str]:
 def _be_the_child(read: Callable[[], Any], sender: int) -> NoReturn:
     status = 1
     try:
-        import resource  # not on Windows, which has no fork either
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        _limit_resources()
         faulthandler.disable()
         vtkSMPTools.SetBackend("Sequential")  # a fork leaves the parent's threads behind
         read()
@@ -79,6 +81,17 @@ def _be_the_child(read: Callable[[], Any], sender: int) -> NoReturn:
         status = 0  # harmless, and better described by the parent when it meets the same
     finally:
         os._exit(status)
+
+
+def _limit_resources() -> None:
+    import resource  # not on Windows, which has no fork either
+
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    usage = Path("/proc/self/statm")  # only Linux has this, and only Linux enforces the limit
+    if usage.exists():
+        pages = int(usage.read_text().split()[0]) + MEMORY_SHARE * os.sysconf("SC_PHYS_PAGES")
+        with suppress(ValueError):  # a lower limit holds already
+            resource.setrlimit(resource.RLIMIT_AS, (int(pages * resource.getpagesize()),) * 2)
 
 
 @contextmanager

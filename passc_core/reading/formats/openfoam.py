@@ -50,17 +50,19 @@ def read(path: Path, time: float | None) -> Any:
     if chosen == 0 and time is None:
         notes.append("The case has only the time 0, which usually holds the initial conditions.")
 
-    output, errors = _run_reader(case, chosen, decomposed)
+    output, offered, errors = _run_reader(case, chosen, decomposed)
     blocks = dict(_named_leaves(output))
     interior = blocks.pop(_INTERIOR, None)
-    folders = [folder / pieces[chosen] for folder in processors] if decomposed else []
-    unread = _unread_fields(folders or [case / whole[chosen]], errors)
     if interior is None or not interior.GetCellData().GetNumberOfArrays() or "polyMesh" in errors:
         raise InputError(
             f"{path} has a damaged mesh, or no field that can be read at the time {chosen:g}; copy "
             "the case again, or ask for another time."
         )
-    for name in unread:
+    time_name = pieces[chosen] if decomposed else whole[chosen]
+    for name in offered:
+        complained = re.search(re.escape(f"/{time_name}/{name}") + r"(\.gz)?[:\s]", errors)
+        if interior.GetCellData().HasArray(name) and not complained:
+            continue
         for block in (interior, *blocks.values()):
             block.GetCellData().RemoveArray(name)
         notes.append(f"The field {name} cannot be read at the time {chosen:g}, and was left out.")
@@ -104,8 +106,8 @@ def _check_all_present(path: Path, processors: list[Path]) -> None:
         raise InputError(f"{path} lacks the folder processor{min(missing)}; copy the whole case.")
 
 
-def _run_reader(case: Path, time: float, decomposed: bool) -> tuple[Any, str]:
-    """VTK's output, and its errors. The marker file that it asks for need not exist."""
+def _run_reader(case: Path, time: float, decomposed: bool) -> tuple[Any, list[str], str]:
+    """VTK's output, the fields that it saw, and its errors. The marker file need not exist."""
     with captured_messages() as messages:
         reader = make_reader("vtkIOParallel.vtkPOpenFOAMReader")
         reader.SetCaseType(0 if decomposed else 1)
@@ -118,7 +120,8 @@ def _run_reader(case: Path, time: float, decomposed: bool) -> tuple[Any, str]:
         for name in map(reader.GetPatchArrayName, range(reader.GetNumberOfPatchArrays())):
             reader.SetPatchArrayStatus(name, name == _INTERIOR or name.startswith("patch/"))
         reader.UpdateTimeStep(time)
-    return reader.GetOutput(), messages.GetOutput()
+    offered = list(map(reader.GetCellArrayName, range(reader.GetNumberOfCellArrays())))
+    return reader.GetOutput(), offered, messages.GetOutput()
 
 
 def _named_leaves(blocks: Any) -> list[tuple[str, Any]]:
@@ -134,17 +137,3 @@ def _named_leaves(blocks: Any) -> list[tuple[str, Any]]:
         elif block is not None and name in ("boundary", "defaultRegion"):
             found += _named_leaves(block)
     return found
-
-
-def _unread_fields(folders: list[Path], errors: str) -> list[str]:
-    """The fields whose files VTK complained of."""
-    files = {
-        (folder.name, file.name.removesuffix(".gz"))
-        for folder in folders
-        for file in folder.glob("*")
-    }
-    return sorted(
-        name
-        for time, name in files
-        if re.search(rf"/{re.escape(f'{time}/{name}')}(\.gz)?[:\s]", errors)
-    )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,9 @@ from passc_core.errors import InputError
 from passc_core.reading.datasets import leaves
 from passc_core.reading.formats.stamps import choose_time, stamp
 from passc_core.runs.frames import captured_messages
+
+_FAILURE = re.compile("ERROR|Error reading")
+"""Some versions of the legacy reader only warn of a file that ends early."""
 
 
 @dataclass(frozen=True)
@@ -26,11 +30,9 @@ class VtkFormat:
     def read(self, path: Path, time: float | None) -> Any:
         with captured_messages() as messages:
             reader = make_reader(self.reader)
-            set_name = getattr(reader, "SetCaseFileName", None) or reader.SetFileName
-            set_name(str(path.absolute()))
+            self.open(reader, path)
             reader.UpdateInformation()
-            for switch in self.switches:
-                getattr(reader, switch)()
+            self.configure(reader, path)
             times = reader.GetOutputInformation(0).Get(
                 vtkStreamingDemandDrivenPipeline.TIME_STEPS()
             )
@@ -41,9 +43,17 @@ class VtkFormat:
             else:
                 reader.UpdateTimeStep(chosen)
             data = reader.GetOutputDataObject(0)
-        if "ERROR" in messages.GetOutput() or not leaves(data):
+        if _FAILURE.search(messages.GetOutput()) or not leaves(data):
             raise damaged(path, self.name)
         return stamp(data, chosen)
+
+    def open(self, reader: Any, path: Path) -> None:
+        set_name = getattr(reader, "SetCaseFileName", None) or reader.SetFileName
+        set_name(str(path.absolute()))
+
+    def configure(self, reader: Any, path: Path) -> None:
+        for switch in self.switches:
+            getattr(reader, switch)()
 
 
 def make_reader(name: str) -> Any:
@@ -61,19 +71,16 @@ def damaged(path: Path, kind: str) -> InputError:
     )
 
 
-_ALL_LEGACY = tuple(f"ReadAll{kind}On" for kind in ("Scalars", "Vectors", "Fields"))
 XML = VtkFormat("a VTK file", "vtkIOXML.vtkXMLGenericDataObjectReader")
 MULTIBLOCK = VtkFormat("a VTK file", "vtkIOXML.vtkXMLMultiBlockDataReader")
 PARTITIONED = VtkFormat("a VTK file", "vtkIOXML.vtkXMLPartitionedDataSetReader")
 COLLECTION = VtkFormat("a VTK file", "vtkIOXML.vtkXMLPartitionedDataSetCollectionReader")
-LEGACY = VtkFormat("a VTK file", "vtkIOLegacy.vtkGenericDataObjectReader", _ALL_LEGACY)
 VTKHDF = VtkFormat("a VTKHDF file", "vtkIOHDF.vtkHDFReader")
 CGNS = VtkFormat(
     "a CGNS file",
     "vtkIOCGNSReader.vtkCGNSReader",
     ("EnableAllBases", "EnableAllCellArrays", "EnableAllPointArrays"),
 )
-XDMF = VtkFormat("an XDMF file", "vtkIOXdmf2.vtkXdmfReader")
 EXODUS = VtkFormat("an Exodus file", "vtkIOIOSS.vtkIOSSReader")
 ENSIGHT = VtkFormat("an EnSight case", "vtkIOEnSight.vtkGenericEnSightReader")
 FLUENT = VtkFormat("a Fluent case", "vtkIOFLUENTCFF.vtkFLUENTCFFReader", ("EnableAllCellArrays",))

@@ -111,9 +111,12 @@ class GridBlock:
 
 def grid_blocks(path: Path) -> list[GridBlock]:
     """The blocks of a grid file, or none if the file is not a whole grid."""
-    for stream, dimension in product(streams(path), (3, 2)):
-        for header, real, blanked in product(headers(stream, dimension), stream.real_sizes, (0, 1)):
-            per_point = dimension * real + blanked * stream.integer_size
+    for stream in streams(path):
+        # A leading 1 is a count of blocks, sooner than the size of a flat block in 3D.
+        possible = [*headers(stream, 3), *headers(stream, 2)]
+        possible.sort(key=lambda header: header.rows[0][0] == 1)
+        for header, real, blanked in product(possible, stream.real_sizes, (0, 1)):
+            per_point = len(header.rows[0]) * real + blanked * stream.integer_size
             fits = header.remaining == per_point * sum(map(math.prod, header.rows))
             if fits and all(sorted(shape)[-2] > 1 for shape in header.rows):
                 blocks = list(_read_grid(header, real, bool(blanked)))
