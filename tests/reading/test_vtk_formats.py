@@ -15,11 +15,11 @@ from mpi4py import MPI
 from vtkmodules import vtkCommonDataModel as model
 from vtkmodules import vtkIOXML
 from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkFiltersAMR import vtkImageToAMR
 from vtkmodules.vtkFiltersCore import vtkCellCenters
 from vtkmodules.vtkIOExodus import vtkExodusIIWriter
 from vtkmodules.vtkIOHDF import vtkHDFWriter
 from vtkmodules.vtkIOLegacy import vtkDataSetWriter
-from vtkmodules.vtkIOParallel import vtkEnSightWriter
 from vtkmodules.vtkIOParallelXML import vtkXMLPartitionedDataSetCollectionWriter
 
 from passc_core import InputError
@@ -71,17 +71,6 @@ def in_partitions(data):
 
 def by_meshio(path):
     meshio.Mesh(POINTS, {"triangle": TRIANGLES}, cell_data={"p": [CELL_PRESSURE]}).write(path)
-
-
-def write_ensight(path):
-    writer, data = vtkEnSightWriter(), grid()
-    add_arrays(data.GetCellData(), {"BlockId": np.ones(len(TRIANGLES), np.int32)})
-    writer.SetInputData(data)
-    writer.SetFileName(str(path.with_name("flow.case")))
-    with captured_messages():
-        writer.Write()
-        writer.WriteCaseFile(0)
-    path.write_text(path.read_text().replace("p_c ", "p "))  # the writer marks cell arrays so
 
 
 def write_cgns(path):
@@ -192,7 +181,6 @@ WRITERS = {
     "flow.xdmf": by_meshio,
     "flow.exo": by_vtk(vtkExodusIIWriter),
     "flow.cgns": write_cgns,
-    "flow.0.case": write_ensight,
     "flow.cas.h5": write_fluent,
 }
 
@@ -317,6 +305,18 @@ def test_functions_that_dolfinx_wrote_one_by_one_are_joined(tmp_path):
     assert found == {"p": {2}, "T": {4}} and metadata_of(data)["TimeValue"] == 2
 
 
+def test_every_level_of_refinement_is_read(tmp_path):
+    image, levels = model.vtkImageData(), vtkImageToAMR()
+    image.SetDimensions(5, 5, 5)
+    add_arrays(image.GetCellData(), {"p": np.arange(64.0)})
+    levels.SetInputData(image)
+    levels.Update()
+    by_vtk(vtkIOXML.vtkXMLUniformGridAMRWriter, lambda _: levels.GetOutput())(tmp_path / "a.vthb")
+    coarse, *fine = leaves(read_dataset(tmp_path / "a.vthb"))
+    assert named_arrays(coarse.GetCellData())["vtkGhostType"].all()
+    assert sum(named_arrays(block.GetCellData())["p"].sum() for block in fine) == sum(range(64))
+
+
 def test_cgns_from_a_real_mesher(external):
     (block,) = leaves(read_dataset(external / "meshes" / "su2_wedge_inv.cgns"))
     assert block.GetBounds()[:4] == pytest.approx((0, 1.5, 0, 1))
@@ -332,6 +332,7 @@ def test_cgns_from_a_real_mesher(external):
         ("flow.dat.h5", b"\x89HDF", r"needs flow\.cas\.h5 beside it"),
         ("flow.dat.gz", gzip.compress(b"ZONE"), "compressed; unpack it"),
         ("flow.vtu", b"version https://git-lfs.github.com/spec/v1", "git lfs pull"),
+        ("flow.case", b"FORMAT\ntype: ensight gold\n", "EnSight case; open it in ParaView"),
         ("wing.su2", b"% mesh\nNDIME= 2\n", "a mesh without a flow"),
         ("flow.csv", b"1,2,3\n4,5,6\n" * 9, "not a kind of file that PASSC reads"),
         ("flow.pvd", b"<VTKFile/>", "lists no files"),

@@ -33,13 +33,13 @@ _BY_CONTENT = {
     rb"<VTKFile[^>]*vtkMultiBlockDataSet": vtk_readers.MULTIBLOCK,
     rb"<VTKFile[^>]*vtkPartitionedDataSetCollection": vtk_readers.COLLECTION,
     rb"<VTKFile[^>]*vtkPartitionedDataSet": vtk_readers.PARTITIONED,
+    rb"<VTKFile[^>]*OverlappingAMR": vtk_readers.AMR,
     rb"<VTKFile": vtk_readers.XML,
     rb"\A# vtk DataFile": legacy.LEGACY,
     rb"<Xdmf": xdmf.XDMF,
     rb"\A.{4}ADF Database|CGNSLibraryVersion": vtk_readers.CGNS,
     rb"\ACDF[\x01\x02\x05]": vtk_readers.EXODUS,
     rb"(?s)\A\x89HDF.*VTKHDF": vtk_readers.VTKHDF,
-    rb"(?i:type:\s*ensight)": vtk_readers.ENSIGHT,
 }
 _BY_ENDING = {
     ".vtu .vtp .vts .vtr .vti .pvtu .pvtp .pvts .pvtr .pvti": vtk_readers.XML,

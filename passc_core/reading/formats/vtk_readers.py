@@ -48,12 +48,16 @@ class VtkFormat:
         return stamp(data, chosen)
 
     def open(self, reader: Any, path: Path) -> None:
-        set_name = getattr(reader, "SetCaseFileName", None) or reader.SetFileName
-        set_name(str(path.absolute()))
+        reader.SetFileName(str(path.absolute()))
 
     def configure(self, reader: Any, path: Path) -> None:
         for switch in self.switches:
             getattr(reader, switch)()
+
+
+class AmrFormat(VtkFormat):
+    def configure(self, reader: Any, path: Path) -> None:
+        reader.SetMaximumLevelsToReadByDefault(0)  # all, where the default may be the coarsest
 
 
 def make_reader(name: str) -> Any:
@@ -75,6 +79,7 @@ XML = VtkFormat("a VTK file", "vtkIOXML.vtkXMLGenericDataObjectReader")
 MULTIBLOCK = VtkFormat("a VTK file", "vtkIOXML.vtkXMLMultiBlockDataReader")
 PARTITIONED = VtkFormat("a VTK file", "vtkIOXML.vtkXMLPartitionedDataSetReader")
 COLLECTION = VtkFormat("a VTK file", "vtkIOXML.vtkXMLPartitionedDataSetCollectionReader")
+AMR = AmrFormat("a VTK file", "vtkIOXML.vtkXMLUniformGridAMRReader")
 VTKHDF = VtkFormat("a VTKHDF file", "vtkIOHDF.vtkHDFReader")
 CGNS = VtkFormat(
     "a CGNS file",
@@ -82,5 +87,4 @@ CGNS = VtkFormat(
     ("EnableAllBases", "EnableAllCellArrays", "EnableAllPointArrays"),
 )
 EXODUS = VtkFormat("an Exodus file", "vtkIOIOSS.vtkIOSSReader")
-ENSIGHT = VtkFormat("an EnSight case", "vtkIOEnSight.vtkGenericEnSightReader")
 FLUENT = VtkFormat("a Fluent case", "vtkIOFLUENTCFF.vtkFLUENTCFFReader", ("EnableAllCellArrays",))
