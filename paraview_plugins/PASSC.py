@@ -23,6 +23,7 @@ from passc_filters.conservation_residual import ConservationResidual
 from passc_filters.difference import Difference
 from passc_filters.exact_shock_layer import ExactShockLayer
 from passc_filters.flow_quantities import FlowQuantities
+from passc_filters.forces import Forces
 from passc_filters.network_probe import NetworkProbe
 from passc_filters.rayleigh_pitot import RayleighPitot
 from passc_filters.shock_front import ShockFront

@@ -13,11 +13,11 @@ from passc_core import environment
 from passc_core.cases.loading import build_case, load_case
 from passc_core.errors import InputError
 from passc_core.files import write_text
-from passc_core.inspection.flow import Settings
-from passc_core.inspection.scoring import score_dataset, score_run
 from passc_core.launching.mpi import solve_on_ranks
+from passc_core.measures.scoring import score_measurement, score_run
+from passc_core.measures.sources import measure_source, settings_from
 from passc_core.networks.fields import probe_run
-from passc_core.reading.formats import read_dataset
+from passc_core.reading.settings import Settings
 from passc_core.runs.folder import METRICS, Run, is_run, open_run
 from passc_core.runs.frames import flow_arrays
 from passc_core.runs.writing import locked
@@ -86,20 +86,22 @@ def train(
 
 
 def measure(
-    source: Run | Place, *, mach: float | None = None, gamma: float | None = None, **more: Any
+    source: Run | Place,
+    *,
+    mach: float | None = None,
+    gamma: float | None = None,
+    time: float | None = None,
+    **more: Any,
 ) -> dict[str, Any]:
     """What ``passc measure --json`` prints, for a run or another solver's file.
 
-    ``more`` takes the command's other options: ``nose_radius``, ``body`` and ``detector``.
+    ``more`` takes the command's other options, with underscores for hyphens, and ``arrays`` as a
+    dictionary of names by role.
     """
-    settings = Settings(mach=mach, gamma=gamma, **more)
+    settings = settings_from(mach=mach, gamma=gamma, **more)
     if isinstance(source, Run) or is_run(Path(source)):
-        return score_run(_run(source), settings)
-    data = read_dataset(Path(source))
-    try:
-        return score_dataset(data, settings)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
+        return score_run(_run(source), settings, time)
+    return score_measurement(measure_source(Path(source), settings, time))
 
 
 def probe(

@@ -13,7 +13,7 @@ from vtkmodules.vtkParallelCore import vtkMultiProcessController
 
 from passc_core.errors import InputError, PasscError
 from passc_core.geometry.vtk_arrays import add_arrays
-from passc_core.inspection.measurement import CORE_COLUMNS
+from passc_core.measures.measurement import CORE_COLUMNS
 from passc_core.reading.datasets import metadata_of
 from passc_core.runs.folder import Run, open_run
 
@@ -26,9 +26,14 @@ def warn(message: str) -> None:
     vtkOutputWindow.GetInstance().DisplayWarningText(f"PASSC: {message}\n")
 
 
-def table(row: Mapping[str, Any]) -> vtkTable:
+def table(*rows: Mapping[str, Any]) -> vtkTable:
+    """A row's notes become one text, and what is None an empty one."""
     result = vtkTable()
-    add_arrays(result.GetRowData(), row)
+    for name in rows[0]:
+        column = [row[name] for row in rows]
+        if name == "notes" or column[0] is None:
+            column = [" ".join(sentences or ()) for sentences in column]
+        add_arrays(result.GetRowData(), {name: column})
     return result
 
 
@@ -108,7 +113,9 @@ class Algorithm(VTKPythonAlgorithmBase):
             results = self.compute(data, time)
         except PasscError as error:
             warn(str(error))
-            refusal = table({**dict.fromkeys(CORE_COLUMNS, float("nan")), "status": str(error)})
+            refusal = table(
+                {**dict.fromkeys(CORE_COLUMNS, float("nan")), "status": str(error), "notes": []}
+            )
             results = [refusal if kind == "vtkTable" else None for kind in self.outputs.values()]
         for port, result in enumerate(results):
             output = vtkDataObject.GetData(outputs, port)

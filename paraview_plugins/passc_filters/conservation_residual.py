@@ -6,11 +6,12 @@ import numpy as np
 
 from passc_core.errors import InputError
 from passc_core.geometry.vtk_arrays import add_arrays
-from passc_core.inspection.drawing import flow_surface
-from passc_core.inspection.residuals import function_residuals, mesh_residuals
+from passc_core.measures.residuals import function_residuals, mesh_residuals
 from passc_core.networks.fields import NetworkField
+from passc_core.reading.settings import AXISYMMETRIC, THREE_D
+from passc_core.views.drawing import flow_surface
 from passc_filters.algorithm import Algorithm, run_of, table
-from passc_filters.detection import FLOW_INPUT, STREAM, choice, measured
+from passc_filters.detection import FLOW_INPUT, GEOMETRY, STREAM, choice, trusted
 from passc_filters.properties import Property, passc_filter
 
 _PROPERTIES = [
@@ -29,7 +30,7 @@ _PROPERTIES = [
 ]
 
 
-@passc_filter("Conservation Residual", [*_PROPERTIES, *STREAM], FLOW_INPUT)
+@passc_filter("Conservation Residual", [*_PROPERTIES, GEOMETRY, *STREAM], FLOW_INPUT)
 class ConservationResidual(Algorithm):
     """Maps how far each cell is from conserving mass, momentum and energy, and its entropy loss.
 
@@ -40,12 +41,18 @@ class ConservationResidual(Algorithm):
     outputs: ClassVar = {"Map": "vtkUnstructuredGrid", "Table": "vtkTable"}
 
     def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
-        measurement = measured(inputs[0], self.values, insist=False)
-        flow = measurement.flow
+        measurement = trusted(inputs[0], self.values)
+        detection, flow = measurement.detection, measurement.flow
+        if detection.geometry == THREE_D:
+            raise InputError(
+                "The balance is for plane or axisymmetric data; for a body of revolution, apply a "
+                "Slice through its axis first."
+            )
         if np.isnan(flow.states[:, 1]).all():
             raise InputError("Fluxes need the velocity, and none was found; name its array.")
         if choice(self.values, "Source", ("mesh", "network")) == "mesh":
-            maps = mesh_residuals(flow.mesh, flow.states, flow.stream)
+            axis = detection.axis if detection.geometry == AXISYMMETRIC else None
+            maps = mesh_residuals(flow.mesh, flow.states, flow.stream, axis, detection.is_perfect)
         else:
             network = NetworkField(run_of(inputs[0]))
             time = network.window[1] if time is None else time

@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from passc_core.errors import InputError
-from passc_core.inspection.flow import Settings, read_flow
-from passc_core.inspection.measurement import OK, Measurement, measure_flow
-from passc_core.inspection.profiles import DETECTORS
+from passc_core.errors import FeatureNotFound, InputError
+from passc_core.measures.measurement import OK, Measurement, measure_dataset
 from passc_core.physics.billig import BODIES
+from passc_core.reading.settings import AXISYMMETRIC, DETECTORS, PLANE, ROLES, Settings
 from passc_filters.algorithm import warn
 from passc_filters.properties import Property
 
-FLOW_INPUT = "A 2D flow from any solver: plane, or one cell thick, with point or cell data."
+FLOW_INPUT = "A flow from any solver: plane, axisymmetric or 3D, with point or cell data."
 _SHOWN = "0 detects it; the table shows what was found."
 
 ARRAYS = [
@@ -24,10 +23,13 @@ ARRAYS = [
         advanced=True,
     )
     for role, hint in (
-        ("Density", ""),
+        ("Density", ", or of partial densities as a,b"),
         ("Velocity", ", or of its components as x,y"),
-        ("Pressure", " (absolute)"),
+        ("Pressure", ""),
         ("Temperature", ""),
+        ("Momentum", ", or of its components as x,y"),
+        ("Energy", " (total, per volume)"),
+        ("Mach", ""),
     )
 ]
 STREAM = [
@@ -38,14 +40,28 @@ STREAM = [
     Property(
         "FlowDirection", (0.0, 0.0, 0.0), f"A vector along the free stream. {_SHOWN}", advanced=True
     ),
+    Property(
+        "OperatingPressure",
+        0.0,
+        "What to add to a gauge pressure. 0 detects it from the gas law.",
+        advanced=True,
+    ),
     *ARRAYS,
 ]
+GEOMETRY = Property(
+    "Geometry",
+    "Detect",
+    "Whether 2D data is plane flow, or a section through an axis.",
+    ("Detect", "Plane", "Axisymmetric"),
+)
 BODY = [
+    GEOMETRY,
     Property(
         "Body",
         "Cylinder",
-        "Cylinder for plane flow; Sphere for a section of axisymmetric flow.",
+        "Sphere is the same as the Geometry Axisymmetric. Cylinder leaves the choice to Geometry.",
         [b.title() for b in BODIES],
+        advanced=True,
     ),
     Property("NoseRadius", 0.0, f"The wall's radius of curvature at the nose. {_SHOWN}"),
     Property(
@@ -76,11 +92,11 @@ def choice(values: Mapping[str, Any], name: str, options: tuple[str, ...]) -> st
 
 def settings(values: Mapping[str, Any]) -> Settings:
     direction = values.get("FlowDirection", ())
+    geometry = choice(values, "Geometry", ("detect", PLANE, AXISYMMETRIC))
+    by_body = AXISYMMETRIC if choice(values, "Body", BODIES) == "sphere" else None
     return Settings(
-        density_array=values["DensityArray"] or "",
-        velocity_array=values["VelocityArray"] or "",
-        pressure_array=values["PressureArray"] or "",
-        temperature_array=values["TemperatureArray"] or "",
+        **{f"{role}_array": values[f"{role.title()}Array"] or "" for role in ROLES},
+        operating_pressure=values["OperatingPressure"] or None,
         gamma=values["Gamma"] or None,
         mach=values["Mach"] or None,
         density=values["FreeStreamDensity"] or None,
@@ -88,14 +104,24 @@ def settings(values: Mapping[str, Any]) -> Settings:
         direction=direction if any(direction) else None,
         nose=values["Nose"] if values.get("OverrideNose") else None,
         nose_radius=values.get("NoseRadius") or None,
-        body=choice(values, "Body", BODIES),
+        geometry=by_body if geometry == "detect" else geometry,
+        reference_length=values.get("ReferenceLength") or None,
+        moment_centre=values["MomentCentre"] if values.get("OverrideMomentCentre") else None,
         detector=choice(values, "Detector", DETECTORS),
     )
 
 
-def measured(data: Any, values: Mapping[str, Any], insist: bool = True) -> Measurement:
-    """With ``insist``, a missing bow shock is worth a warning as well as the table's status."""
-    measurement = measure_flow(read_flow(data, settings(values)))
-    if insist and measurement.status != OK:
+def trusted(data: Any, values: Mapping[str, Any]) -> Measurement:
+    """For filters that need no bow shock, but cannot work without the free stream."""
+    measurement = measure_dataset(data, settings(values))
+    if measurement.doubt:
+        raise FeatureNotFound(measurement.doubt)
+    return measurement
+
+
+def measured(data: Any, values: Mapping[str, Any]) -> Measurement:
+    """A missing bow shock is worth a warning as well as the table's status."""
+    measurement = measure_dataset(data, settings(values))
+    if measurement.status != OK:
         warn(measurement.status)
     return measurement

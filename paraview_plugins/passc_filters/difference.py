@@ -3,10 +3,10 @@ from __future__ import annotations
 from typing import Any, ClassVar
 
 from passc_core.errors import InputError
-from passc_core.inspection.differences import correction_of, difference, norms
-from passc_core.inspection.drawing import flow_surface
-from passc_core.inspection.flow import read_flow
+from passc_core.features.detection import section_of
+from passc_core.measures.differences import correction_of, difference, norms
 from passc_core.reading.datasets import metadata_of
+from passc_core.views.drawing import flow_surface
 from passc_filters.algorithm import Algorithm, run_of, table
 from passc_filters.detection import STREAM, settings
 from passc_filters.properties import passc_filter
@@ -29,7 +29,8 @@ class Difference(Algorithm):
             raise InputError(
                 f"Difference has {len(inputs)} inputs; select one run or two datasets."
             )
-        flows = [read_flow(data, settings(self.values)) for data in inputs]
+        flows = [section_of(inputs[0], settings(self.values))]
+        flows += [section_of(data, settings(self.values), flows[0].plane) for data in inputs[1:]]
         if len(flows) == 2:
             arrays = difference(*flows)
         else:
@@ -44,5 +45,5 @@ class Difference(Algorithm):
             )
         return [
             flow_surface(flows[0], arrays, "density_difference"),
-            table({"status": "ok", **norms(flows[0].mesh, arrays)}),
+            table({"status": "ok", "notes": [], **norms(flows[0].mesh, arrays)}),
         ]

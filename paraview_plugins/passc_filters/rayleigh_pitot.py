@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any, ClassVar
 
-from passc_core.inspection.drawing import stagnation_marker
+from passc_core.views.drawing import stagnation_marker
 from passc_filters.algorithm import Algorithm, table
 from passc_filters.detection import BODY, FLOW_INPUT, STREAM, measured
 from passc_filters.properties import passc_filter
@@ -21,5 +21,5 @@ class RayleighPitot(Algorithm):
 
     def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
         measurement = measured(inputs[0], self.values)
-        row = {**measurement.row(), **measurement.references(), **measurement.jump_ratios()}
+        row = {**measurement.row(), **measurement.references, **measurement.jump_ratios()}
         return [stagnation_marker(measurement, self.values["LabelSize"]), table(row)]

@@ -4,10 +4,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from passc_core.inspection.drawing import front_curves
-from passc_core.inspection.front import find_front, jump_conditions
+from passc_core.features.front import find_front, jump_conditions
+from passc_core.views.drawing import front_curves
 from passc_filters.algorithm import Algorithm, table
-from passc_filters.detection import BODY, DETECTOR, FLOW_INPUT, STREAM, measured
+from passc_filters.detection import BODY, DETECTOR, FLOW_INPUT, STREAM, trusted
 from passc_filters.properties import Property, passc_filter
 
 _CURVES = [
@@ -27,9 +27,9 @@ class ShockFront(Algorithm):
     outputs: ClassVar = {"Curves": "vtkPolyData", "Table": "vtkTable"}
 
     def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
-        measurement = measured(inputs[0], self.values, insist=False)
-        front = find_front(measurement.flow)
-        arrays = jump_conditions(measurement.flow, front)
+        measurement = trusted(inputs[0], self.values)
+        front = find_front(measurement.flow, measurement.shock)
+        arrays = jump_conditions(measurement.flow, front, measurement.detection.is_perfect)
         known = np.isfinite(arrays["pressure_ratio"])
         medians = {f"median_{name}": np.median(values[known]) for name, values in arrays.items()}
         curves = front_curves(

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from typing import Any, ClassVar
 
-from passc_core.inspection.drawing import dimension_line
+from passc_core.views.drawing import dimension_line
 from passc_filters.algorithm import Algorithm, table
 from passc_filters.detection import BODY, DETECTOR, FLOW_INPUT, STREAM, measured
 from passc_filters.properties import Property, passc_filter
@@ -24,7 +24,7 @@ class StandOffDistance(Algorithm):
 
     def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
         measurement = measured(inputs[0], self.values)
-        row = {**measurement.row(), **measurement.references()}
+        row = {**measurement.row(), **measurement.references}
         row["difference_from_billig"] = (
             row["standoff_over_radius"] / row["billig_standoff_over_radius"] - 1
         )

@@ -19,7 +19,7 @@ app = typer.Typer(
 )
 for command in (
     computing.run, computing.solve, computing.train, computing.sweep, computing.init,
-    measuring.measure, measuring.probe, measuring.exact,
+    measuring.measure, measuring.wall, measuring.probe, measuring.exact,
     viewing.view, viewing.render, installation.doctor,
 ):  # fmt: skip
     app.command()(command)

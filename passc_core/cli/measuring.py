@@ -2,53 +2,58 @@
 
 import json
 import sys
+from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
+import numpy as np
 from typer import Argument, Option
 
 import passc_core
+from passc_core.cli.options import Body, Json, Source, reads_a_result
+from passc_core.errors import FeatureNotFound, InputError
 
-Source = Annotated[
-    Path, Argument(metavar="DIR|FILE", help="A run folder, or another solver's result.")
-]
-Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Field = StrEnum("Field", ["fem", "passc"])
-Body = StrEnum("Body", ["cylinder", "sphere"])
-Detector = StrEnum("Detector", ["density", "pressure", "gradient"])
 
 
-def measure(
-    source: Source,
-    as_json: Json = False,
-    mach: Annotated[
-        float | None, Option(help="The free-stream Mach number, if not detected.")
-    ] = None,
-    gamma: Annotated[
-        float | None, Option(help="The ratio of specific heats, if not detected.")
-    ] = None,
-    nose_radius: Annotated[float | None, Option(help="The nose radius, if not detected.")] = None,
-    body: Annotated[
-        Body, Option(help="Plane flow (cylinder) or axisymmetric (sphere).")
-    ] = Body.cylinder,
-    detector: Annotated[Detector, Option(help="What locates the shock.")] = Detector.density,
-) -> None:
-    """Measure the bow shock, and score it against theory."""
+@reads_a_result
+def measure(source: Source, options: dict[str, Any], as_json: Json = False) -> None:
+    """Measure the bow shock and the forces, and score them against theory.
+
+    Whatever is not given is detected.
+    """
     from passc_core.cli.tables import print_scorecard
 
-    card = passc_core.measure(
-        source,
-        mach=mach,
-        gamma=gamma,
-        nose_radius=nose_radius,
-        body=str(body),
-        detector=str(detector),
-    )
+    card = passc_core.measure(source, **options)
     if as_json:
         print(json.dumps(card, indent=1))
     else:
         print_scorecard(card)
+
+
+@reads_a_result
+def wall(source: Source, options: dict[str, Any]) -> None:
+    """Print the pressure on each body's wall as CSV, in the data's units."""
+    from passc_core.measures.sources import measure_source, settings_from
+    from passc_core.measures.wall import find_wall_pressures
+
+    time = options.pop("time")
+    measurement = measure_source(source, settings_from(**options), time)
+    try:
+        walls = find_wall_pressures(measurement.detection)
+    except FeatureNotFound as reason:
+        raise InputError(f"{source}: {reason}") from None
+    for note in measurement.notes:
+        print(note, file=sys.stderr)
+    print(",".join(["body", *"xyz", *walls[0].arrays]))
+    for number, each in enumerate(walls):
+        _print_rows([[number] * len(each.points), *each.points.T, *each.arrays.values()])
+
+
+def _print_rows(columns: Iterable[Any]) -> None:
+    for row in zip(*(np.asarray(column).tolist() for column in columns)):
+        sys.stdout.write(",".join(map(repr, row)).replace("nan", "NaN") + "\n")
 
 
 def probe(
@@ -64,8 +69,7 @@ def probe(
 
     columns = passc_core.probe(folder, read_points(points), str(field), time)
     print(",".join(columns))
-    for row in zip(*(column.tolist() for column in columns.values())):
-        sys.stdout.write(",".join(map(repr, row)).replace("nan", "NaN") + "\n")
+    _print_rows(columns.values())
 
 
 def exact(
@@ -75,8 +79,6 @@ def exact(
     as_json: Json = False,
 ) -> None:
     """Compute the steady inviscid shock layer ahead of a cylinder or a sphere."""
-    import numpy as np
-
     from passc_core.physics import billig, shocks
     from passc_core.physics.shock_layer import exact_shock_layer
 

@@ -2,12 +2,12 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from passc_core.cli.measuring import Source
+from passc_core.cli.options import Source, reads_a_result
 from passc_core.errors import InputError
 from passc_core.launching import paraview
 
@@ -38,17 +38,21 @@ def view(
     )
 
 
+@reads_a_result
 def render(
     source: Source,
+    options: dict[str, Any],
     output: Annotated[
         Path | None, Option("--output", "-o", help="The folder for the figures.")
     ] = None,
 ) -> None:
     """Draw every figure, an animation and an HTML report. It needs no display."""
+    from passc_core.measures.sources import settings_from
     from passc_core.reporting.report import render as render_all
 
     paraview.find("pvpython")
-    for path in render_all(source, output):
+    time = options.pop("time")
+    for path in render_all(source, output, settings_from(**options), time):
         print(path)
 
 

@@ -18,10 +18,10 @@ from passc_core.correction.sharp.training import SharpMethod
 from passc_core.errors import InputError
 from passc_core.files import remove
 from passc_core.geometry.subdivision import cut_along
-from passc_core.inspection.flow import Flow
 from passc_core.networks.fields import NetworkField
 from passc_core.networks.fitted import FittedShockField
 from passc_core.progress import say
+from passc_core.reading.flow import Flow
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.archives import write_archive
 from passc_core.runs.folder import (

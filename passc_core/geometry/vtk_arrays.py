@@ -33,11 +33,13 @@ def make_cells(cells: np.ndarray) -> vtkCellArray:
 def add_arrays(attributes: Any, arrays: Mapping[str, Any]) -> None:
     """Add arrays, numbers or strings to point, cell, row or field data."""
     for name, values in arrays.items():
-        if isinstance(values, str):
+        column = np.ascontiguousarray(np.atleast_1d(values))
+        if column.dtype.kind == "U":
             array = vtkStringArray()
-            array.InsertNextValue(values)
+            for text in column.tolist():
+                array.InsertNextValue(text)
         else:
-            array = numpy_to_vtk(np.ascontiguousarray(np.atleast_1d(values)), deep=True)
+            array = numpy_to_vtk(column, deep=True)
         array.SetName(name)
         attributes.AddArray(array)
 

@@ -23,7 +23,7 @@ def stagnation_temperature_ratio(mach: Any, gamma: float) -> Any:
     return 1 + (gamma - 1) / 2 * mach**2
 
 
-def pitot_ratio(mach: Any, gamma: float) -> Any:
+def pitot_ratio(mach: Any, gamma: Any) -> Any:
     """Rayleigh's formula: stagnation pressure behind a normal shock over free-stream pressure."""
     heating = stagnation_temperature_ratio(mach, gamma) / temperature_ratio(mach, gamma)
     return pressure_ratio(mach, gamma) * heating ** (gamma / (gamma - 1))

@@ -6,6 +6,10 @@ from typing import Any
 
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonDataModel import vtkGenericCell
+from vtkmodules.vtkFiltersCore import vtkExtractCells
+
+GHOSTS = "vtkGhostType"
 
 
 def leaves(data: Any) -> list[Any]:
@@ -41,3 +45,49 @@ def metadata_of(data: Any) -> dict[str, Any]:
             if array.GetNumberOfValues() == 1:
                 found[array.GetName()] = array.GetValue(0)
     return found
+
+
+def passed_through(algorithm: Any, data: Any) -> Any:
+    algorithm.SetInputDataObject(data)
+    algorithm.Update()
+    return algorithm.GetOutputDataObject(0)
+
+
+def cell_dimension(dataset: Any) -> int:
+    """That of the dataset's largest cells: a mesh may list its boundary faces among them."""
+    if hasattr(dataset, "GetDataDimension"):
+        return int(dataset.GetDataDimension())
+    if dataset.IsA("vtkPolyData"):
+        return 2 if dataset.GetNumberOfPolys() or dataset.GetNumberOfStrips() else 1
+    if dataset.IsA("vtkUnstructuredGrid"):
+        return max(map(_type_dimension, cell_types(dataset)))
+    return int(dataset.GetCell(0).GetCellDimension())
+
+
+def _type_dimension(cell_type: int) -> int:
+    cell = vtkGenericCell()
+    cell.SetCellType(cell_type)
+    return int(cell.GetCellDimension())
+
+
+def cell_types(grid: Any) -> list[int]:
+    return vtk_to_numpy(grid.GetDistinctCellTypesArray()).tolist()
+
+
+def extract_cells(dataset: Any, cells: np.ndarray) -> Any:
+    """Those cells, whose numbers must rise, as an unstructured grid with only their own points."""
+    extraction = vtkExtractCells()
+    extraction.SetCellIds(np.ascontiguousarray(cells, np.int64), len(cells))
+    extraction.AssumeSortedAndUniqueIdsOn()
+    return passed_through(extraction, dataset)
+
+
+def cell_lists(cells: Any) -> tuple[np.ndarray, np.ndarray]:
+    """A vtkCellArray's node numbers, and where each cell starts among them, with the end last."""
+    arrays = (cells.GetConnectivityArray(), cells.GetOffsetsArray())
+    nodes, offsets = (vtk_to_numpy(array).astype(np.int64, copy=False) for array in arrays)
+    return nodes, offsets
+
+
+def coordinates(dataset: Any) -> np.ndarray:
+    return vtk_to_numpy(dataset.GetPoints().GetData()).astype(float, copy=False)

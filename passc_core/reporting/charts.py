@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 
 from passc_core.errors import InputError
 from passc_core.files import read_text
-from passc_core.inspection import exact
-from passc_core.inspection.measurement import Measurement
-from passc_core.inspection.quantities import wall_pressure
+from passc_core.measures import exact
+from passc_core.measures.measurement import Measurement
+from passc_core.measures.wall import wall_curve
 from passc_core.physics import billig, euler
 from passc_core.reporting.panels import DPI, save
 
@@ -61,8 +61,8 @@ def cross_sections(results: dict[str, Measurement]) -> Figure | None:
             name: exact.sample(result.flow, body, points - (1, 0))
             for name, result in results.items()
         }
-        if first.has_exact_solution and label == _DENSITY:
-            profiles["Exact"] = exact.layer_for(first.flow.stream).states(points - (1, 0))
+        if first.exact_layer and label == _DENSITY:
+            profiles["Exact"] = first.exact_layer.states(points - (1, 0))
         for name, states in profiles.items():
             with np.errstate(invalid="ignore"):
                 values = (
@@ -74,7 +74,7 @@ def cross_sections(results: dict[str, Measurement]) -> Figure | None:
         axis.set(title=title, xlabel=f"{along} from the nose", ylabel=label)
     for name, result in results.items():
         if result.shock is not None:
-            _, wall = wall_pressure(result.flow, result.shock.body)
+            wall = wall_curve(result.flow, result.shock.body).arrays
             axes[-1].plot(
                 wall["arc_length"] / body.radius, wall["pressure_coefficient"], **_STYLES[name]
             )

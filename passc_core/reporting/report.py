@@ -8,11 +8,10 @@ from typing import Any
 
 from passc_core import __version__
 from passc_core.files import write_text
-from passc_core.inspection.flow import Settings, read_flow
-from passc_core.inspection.measurement import measure_flow
-from passc_core.inspection.scoring import score_dataset, score_run
-from passc_core.networks.fields import stored_grid
-from passc_core.reading.formats import read_dataset
+from passc_core.geometry.vtk_arrays import add_arrays
+from passc_core.measures.scoring import measure_run, score_measurement, score_run
+from passc_core.measures.sources import measure_source
+from passc_core.reading.settings import Settings
 from passc_core.reporting import charts, scorecard
 from passc_core.reporting.panels import compose, draw_panels, save, save_animation
 from passc_core.reporting.sheets import Sheets
@@ -30,35 +29,37 @@ img { max-width: 100% } h2 { font-size: 1.15rem; margin-top: 2.2rem }
 """
 
 
-def render(source: Path, output: Path | None) -> list[Path]:
+def render(source: Path, output: Path | None, settings: Settings, time: float | None) -> list[Path]:
     """Returns the files written; by default into ``figures`` in a run, or beside the caller."""
     with tempfile.TemporaryDirectory(prefix="passc-") as folder:
         scratch, history, times = Path(folder), None, [0.0]
         if is_run(source):
             run = open_run(source)
             card, title, output = (
-                score_run(run, Settings()),
+                score_run(run, settings, time),
                 run.path.resolve().name,
                 output or run.path / "figures",
             )
             names = [name for name in ("fem", "passc") if name in card]
-            results = {
-                name.upper(): measure_flow(read_flow(stored_grid(run, name))) for name in names
-            }
-            drawn, times = run.path / MANIFEST, [frame.time for frame in run.frames]
+            results = {name.upper(): measure_run(run, name, settings, time) for name in names}
+            drawn, times = (
+                run.path / MANIFEST,
+                [frame.time for frame in run.frames if frame.time <= run.frame_at(time).time],
+            )
             history = run.file(run.correction().folder, HISTORY) if "passc" in card else None
         else:
-            data = read_dataset(source)
+            measurement = measure_source(source, settings, time)
             card, title, output = (
-                score_dataset(data, Settings()),
+                score_measurement(measurement),
                 source.name,
                 output or Path(f"{source.stem}-figures"),
             )
-            flow, drawn = read_flow(data), scratch / "flow.vtu"
-            results = {"Field": measure_flow(flow)}
-            write_grid(
-                drawn, flow_grid(flow.mesh, flow.states, flow.stream)
-            )  # flat, whatever its plane
+            flow, drawn, results = measurement.flow, scratch / "flow.vtu", {"Field": measurement}
+            grid = flow_grid(flow.mesh, flow.states, flow.stream)  # flat, whatever its plane
+            gas_model = "perfect" if measurement.detection.is_perfect else "hot"
+            geometry = measurement.detection.geometry or "unknown"
+            add_arrays(grid.GetFieldData(), {"geometry": geometry, "gas_model": gas_model})
+            write_grid(drawn, grid)
         output.mkdir(parents=True, exist_ok=True)
 
         plan = Sheets(results, times[-1])

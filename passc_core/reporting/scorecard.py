@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from passc_core.inspection.scoring import SMALLER_IS_BETTER
+from passc_core.measures.scoring import SMALLER_IS_BETTER
 
 _TITLES = {"fem": "FEM", "passc": "PASSC", "field": "Field"}
 _VALUES = (
     # key, label, then the keys of the exact, Billig and Rayleigh references
     ("standoff", "stand-off Δ", None, None, None),
+    ("standoff_uncertainty", "its uncertainty, from the cell size", None, None, None),
     ("nose_radius", "nose radius R", None, None, None),
     (
         "standoff_over_radius",
@@ -17,6 +18,7 @@ _VALUES = (
         None,
     ),
     ("stagnation_pressure_ratio", "p0/p∞", None, None, "rayleigh_pitot_ratio"),
+    ("stagnation_temperature", "stagnation temperature (K)", None, None, None),
     (
         "forebody_drag_coefficient",
         "forebody drag coefficient",
@@ -24,8 +26,15 @@ _VALUES = (
         None,
         None,
     ),
-    ("drag_coefficient", "drag coefficient", None, None, None),
+    ("drag_coefficient", "drag coefficient, on the frontal area", None, None, None),
 )
+_FORCES = {
+    "drag_coefficient": "pressure drag coefficient",
+    "lift_coefficient": "pressure lift coefficient",
+    "moment_coefficient": "pressure moment coefficient",
+    "reference_length": "their reference length",
+}
+_GEOMETRIES = {"plane": ", plane", "axisymmetric": ", axisymmetric", "3d": ", 3D"}
 
 
 def number(value: Any, form: str = ".5g") -> str:
@@ -40,7 +49,13 @@ def caption(card: dict[str, Any]) -> str:
     first = fields(card)[0]
     preset = f", preset {card['passc']['preset']}" if "passc" in card else ""
     source = f" ({first['gamma_source']})" if "field" in card else ""
-    return f"Mach {first['mach']:.4g}, γ = {first['gamma']:.4g}{source}{preset}"
+    time = f", t = {first['time']:.6g}" if "field" in card and first["time"] is not None else ""
+    stream = (
+        "Free stream not settled"
+        if first["mach"] is None
+        else f"Mach {first['mach']:.4g}, γ = {first['gamma']:.4g}{source}"
+    )
+    return f"{stream}{_GEOMETRIES.get(first['geometry'], '')}{time}{preset}"
 
 
 def table(card: dict[str, Any]) -> list[list[str]]:
@@ -59,6 +74,13 @@ def table(card: dict[str, Any]) -> list[list[str]]:
         if any(column.get(key) is not None for column in columns):
             known = [number(reference[other]) if other else "" for other in others]
             rows.append([label, *(number(column.get(key)) for column in columns), *known])
+    bodies = len(columns[0]["forces"])
+    for body in range(bodies):
+        entries = [(column["forces"][body:] or [{}])[0] for column in columns]
+        for key, label in _FORCES.items():
+            form = ".5g" if key == "reference_length" else "z.5f"
+            cells = [number(entry.get(key), form) for entry in entries]
+            rows.append([f"body {body}: " * (bodies > 1) + label, *cells, "", "", ""])
     for key, label in SMALLER_IS_BETTER.items():
         if any(column.get(key) is not None for column in columns):
             form = (
@@ -79,4 +101,6 @@ def table(card: dict[str, Any]) -> list[list[str]]:
 def notes(card: dict[str, Any]) -> list[str]:
     columns = fields(card)
     statuses = [column["status"] for column in columns if column["status"] != "ok"]
-    return list(dict.fromkeys([*statuses, *columns[0].get("notes", [])]))
+    return list(
+        dict.fromkeys([*statuses, *(note for column in columns for note in column["notes"])])
+    )

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from passc_core.inspection.differences import difference
-from passc_core.inspection.measurement import Measurement
-from passc_core.inspection.quantities import flow_quantities
+from passc_core.measures.differences import difference
+from passc_core.measures.measurement import Measurement
+from passc_core.measures.quantities import flow_quantities
 from passc_core.reporting.panels import Bounds, Panel, Sheet
 
 _QUANTITIES = {
@@ -52,7 +52,9 @@ class Sheets:
                 centre - length * np.array([1.0, 1.15]), centre + length * np.array([1.0, 1.15])
             )
             self._wall = _framed(nose - 0.6 * radius, nose + 0.6 * radius)
-        quantities = [flow_quantities(result.flow) for result in results.values()]
+        quantities = [
+            flow_quantities(result.flow, result.detection.is_perfect) for result in results.values()
+        ]
         self._limits = {}
         for array, _, _ in _QUANTITIES.values():
             values = np.concatenate([each[array] for each in quantities])

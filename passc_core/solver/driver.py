@@ -13,8 +13,8 @@ from mpi4py import MPI
 from passc_core.cases.schema import Case
 from passc_core.errors import ComputationError
 from passc_core.files import remove
-from passc_core.inspection.settling import shock_drift
 from passc_core.interrupts import Interrupted, deferred_interrupts
+from passc_core.measures.settling import shock_drift
 from passc_core.meshing import plan
 from passc_core.progress import progress, say
 from passc_core.runs.anchors import Anchors

@@ -7,8 +7,8 @@ import passc_core
 from passc_core.correction.sharp import equations, points
 from passc_core.correction.sharp.region import find_region
 from passc_core.correction.sharp.training import SharpMethod
-from passc_core.inspection.flow import Flow
 from passc_core.networks.fitted import FittedShockField
+from passc_core.reading.flow import Flow
 
 
 def test_it_removes_the_smearing_and_leaves_the_wake(sharp):

@@ -16,14 +16,14 @@ from vtkmodules.vtkCommonDataModel import (
 from vtkmodules.vtkFiltersCore import vtkPointDataToCellData
 
 from passc_core import InputError
+from passc_core.features.detection import detect
 from passc_core.geometry.mesh import Mesh
 from passc_core.geometry.vtk_arrays import add_arrays, in_3d, make_grid, make_points
-from passc_core.inspection.flow import Settings, read_flow
-from passc_core.inspection.measurement import measure_flow
-from passc_core.inspection.surface import to_surface
+from passc_core.measures.measurement import measure_dataset
 from passc_core.physics import euler
 from passc_core.physics.gas import Gas
 from passc_core.reading.formats import read_dataset
+from passc_core.reading.settings import Settings
 from passc_core.runs.frames import flow_arrays
 
 MESH, STATES = bow_shock()
@@ -33,7 +33,7 @@ VELOCITY = in_3d(STATES[:, 1:3])
 
 
 def row_of(data, **overrides):
-    return measure_flow(read_flow(data, Settings(**overrides))).row()
+    return measure_dataset(data, Settings(**overrides)).row()
 
 
 def check(row, radius=1.0, tolerance=2e-3):
@@ -124,11 +124,11 @@ def test_cell_data_on_structured_blocks():
         )
         blocks.SetBlock(index, on_cells(block))
     check(row_of(blocks), tolerance=5e-3)
-    assert len(to_surface(blocks).mesh.loops()) == 1
+    assert len(detect(blocks).bodies) == 1
 
 
 @pytest.mark.parametrize("layers", [2, 3])
-def test_a_slab_must_be_one_cell_thick(layers):
+def test_a_slab_is_plane_if_it_is_one_cell_thick(layers):
     points = np.vstack(
         [np.insert(MESH.points, 1, depth, axis=1) for depth in np.arange(layers) * 0.3]
     )
@@ -138,11 +138,9 @@ def test_a_slab_must_be_one_cell_thick(layers):
         "U": np.tile(VELOCITY[:, [0, 2, 1]], (layers, 1)),
     }
     slab = on_cells(structured(points, arrays, 201, 81, layers))
-    if layers == 2:
-        check(row_of(slab), tolerance=5e-3)
-    else:
-        with pytest.raises(InputError, match="apply a Slice"):
-            row_of(slab)
+    row = row_of(slab)
+    check(row, tolerance=5e-3)
+    assert row["geometry"] == ("plane" if layers == 2 else "3d")
 
 
 def test_detectors_and_width():
@@ -201,18 +199,13 @@ def test_empty_data_is_refused():
 
 
 def test_a_solution_from_su2_however_it_is_placed(external):
-    surface = to_surface(read_dataset(external / "solutions" / "su2_cylinder_M8.1.vtu"))
+    section = detect(read_dataset(external / "solutions" / "su2_cylinder_M8.1.vtu")).section
+    mesh = section.flow.mesh
     mirror = np.array([[0.6, 0.8, 0], [0.8, -0.6, 0], [0, 0, 1]])
     rows = []
     for turn, size in ((np.eye(3), 1), (mirror, 1000)):
-        arrays = {name: a if a.ndim == 1 else a @ turn for name, a in surface.arrays.items()}
-        rows.append(
-            row_of(
-                make_grid(
-                    in_3d(surface.mesh.points) @ turn * size + 3, surface.mesh.triangles, arrays
-                )
-            )
-        )
+        arrays = {name: a if a.ndim == 1 else a @ turn for name, a in section.arrays(False).items()}
+        rows.append(row_of(make_grid(in_3d(mesh.points) @ turn * size + 3, mesh.triangles, arrays)))
         assert rows[-1]["nose_radius"] == pytest.approx(0.02 * size, rel=1e-4)
     for key, value, margin in (
         ("mach", 8.1, 0.02),

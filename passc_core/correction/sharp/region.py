@@ -7,10 +7,10 @@ from numpy.polynomial.chebyshev import chebfit, chebval
 
 from passc_core.correction.method import Unsuitable
 from passc_core.errors import FeatureNotFound
-from passc_core.inspection.body import Body
-from passc_core.inspection.flow import Flow
-from passc_core.inspection.front import Front, find_front
-from passc_core.inspection.standoff import find_bow_shock
+from passc_core.features.bodies import Body
+from passc_core.features.detection import bow_shock_of
+from passc_core.features.front import Front, find_front
+from passc_core.reading.flow import Flow
 
 SHOCK_DEGREE = 14
 _SPAN, _BLEND, _LEAST_SPAN = np.radians([95.0, 12.0, 60.0])
@@ -61,7 +61,8 @@ class Region:
 
 def find_region(flow: Flow) -> Region:
     try:
-        body, front = find_bow_shock(flow).body, find_front(flow)
+        shock = bow_shock_of(flow)
+        body, front = shock.body, find_front(flow, shock)
     except FeatureNotFound as error:
         raise Unsuitable("there is no detached bow shock") from error
     if np.isnan(body.radius):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,8 @@ from passc_core.reading.datasets import leaves
 
 TIME = "TimeValue"
 NOTES = "passc_notes"
+BEFORE_LAST = -math.inf
+"""Asks for the time before the last, to see whether a flow still changes."""
 _TYPED_PRECISION = 0.01
 """How far a time that was typed from memory may lie beyond the first or the last stored one."""
 
@@ -23,6 +26,8 @@ def choose_time(path: Path, times: Sequence[float], wanted: float | None) -> flo
     first, last = min(times), max(times)
     if wanted is None:
         return last
+    if wanted == BEFORE_LAST and first < last:
+        return max(time for time in times if time < last)
     half_step = (last - first) / max(len(set(times)) - 1, 1) / 2
     margin = max(half_step, _TYPED_PRECISION * abs(last))
     if not first - margin <= wanted <= last + margin:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 
 from passc_core.errors import FeatureNotFound
-from passc_core.inspection.flow import Flow
-from passc_core.inspection.standoff import find_bow_shock
+from passc_core.features.detection import bow_shock_of
 from passc_core.physics.gas import FreeStream
+from passc_core.reading.flow import Flow
 from passc_core.runs.anchors import Anchors
 
 
@@ -16,9 +16,7 @@ def shock_drift(anchors: Anchors, stream: FreeStream) -> float | None:
     if len(anchors.times) < 2:
         return None
     try:
-        early, late = (
-            find_bow_shock(Flow(anchors.mesh, anchors.states[i], stream)) for i in (0, -1)
-        )
+        early, late = (bow_shock_of(Flow(anchors.mesh, anchors.states[i], stream)) for i in (0, -1))
     except FeatureNotFound:
         return None
     radius = late.standoff if math.isnan(late.body.radius) else late.body.radius

@@ -4,41 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from passc_core.errors import FeatureNotFound
+from passc_core.features.bodies import Body
 from passc_core.geometry.mesh import Mesh, anticlockwise, grid_triangles
-from passc_core.inspection.body import Body
-from passc_core.inspection.flow import Flow
-from passc_core.inspection.quantities import pressure_coefficient
+from passc_core.measures.quantities import pressure_coefficient
 from passc_core.physics import shock_layer
 from passc_core.physics.gas import FreeStream
 from passc_core.physics.shock_layer import SPAN, ShockLayer
+from passc_core.reading.flow import Flow
 
 _VARIABLES = ("density", "pressure", "temperature")
 
 
-def layer_for(stream: FreeStream) -> ShockLayer:
+def layer_for(stream: FreeStream, body: str) -> ShockLayer:
     """Rounded, so that a Mach number detected anew at each time step reuses one solution."""
-    return shock_layer.exact_shock_layer(round(stream.mach, 5), round(stream.gas.gamma, 6))
-
-
-def is_cylinder(flow: Flow, body: Body) -> bool:
-    """Whether the wall is a circle as far round as it can influence the shock layer."""
-    offsets = (flow.aligned[body.wall.ravel()] - body.centre) / body.radius
-    front = offsets[offsets[:, 0] < 0]
-    return bool(
-        flow.settings.body == "cylinder"
-        and len(front)
-        and abs(np.linalg.norm(front, axis=1) - 1).max() < 0.01
-        and abs(front[:, 1]).max() > 0.95
-    )
-
-
-def require_cylinder(flow: Flow, body: Body) -> None:
-    if not is_cylinder(flow, body):
-        raise FeatureNotFound(
-            "The exact shock layer is for a circular cylinder, and this body is not one; compare "
-            "with Billig's correlation instead."
-        )
+    return shock_layer.exact_shock_layer(round(stream.mach, 5), round(stream.gas.gamma, 6), body)
 
 
 def _polar(angles: np.ndarray, radii: np.ndarray) -> np.ndarray:
@@ -52,7 +31,7 @@ def _variables(states: np.ndarray) -> np.ndarray:
 
 
 def layer_mesh(layer: ShockLayer) -> tuple[Mesh, np.ndarray]:
-    """The layer from wall to shock round a unit cylinder at the origin, and its scaled states."""
+    """The layer from wall to shock round a unit circle at the origin, and its scaled states."""
     angles, depths = np.linspace(-SPAN, SPAN, 121), np.linspace(0, 1 - 1e-9, 33)
     points = _polar(angles, 1 + np.outer(layer.shock_radius(angles) - 1, depths))
     return Mesh(
@@ -61,7 +40,7 @@ def layer_mesh(layer: ShockLayer) -> tuple[Mesh, np.ndarray]:
 
 
 def sample(flow: Flow, body: Body, points: np.ndarray) -> np.ndarray:
-    """The flow at points given round a unit cylinder. Half a domain is mirrored."""
+    """The flow at points given round a unit circle. Half a domain is mirrored."""
     if body.side:
         points = np.column_stack([points[:, 0], body.side * abs(points[:, 1]).clip(min=1e-3)])
     return flow.at((body.centre + body.radius * points) @ flow.stream.axes)
@@ -74,12 +53,11 @@ def pointwise_errors(
     return {f"{name}_error": error for name, error in zip(_VARIABLES, errors)}
 
 
-def layer_errors(flow: Flow, body: Body) -> dict[str, float]:
+def layer_errors(flow: Flow, body: Body, layer: ShockLayer) -> dict[str, float]:
     """Area-weighted relative L1 errors from the nose to 80°, out to 1.5 layer thicknesses.
 
     Where the domain ends ahead of the exact shock, the flow counts as free stream.
     """
-    layer = layer_for(flow.stream)
     angles = np.radians(np.arange(0, 81, 2.0))
     thickness = layer.shock_radius(angles)[:, None] - 1
     radii = 1 + thickness * (np.arange(90) + 0.5) / 60
@@ -90,8 +68,10 @@ def layer_errors(flow: Flow, body: Body) -> dict[str, float]:
     return {f"shock_layer_error_{name}": float(error) for name, error in zip(_VARIABLES, errors)}
 
 
-def exact_forebody_drag(stream: FreeStream) -> float:
+def exact_forebody_drag(layer: ShockLayer, stream: FreeStream) -> float:
+    """Over the frontal area."""
     nodes, weights = np.polynomial.legendre.leggauss(24)
     angles = (nodes + 1) * SPAN / 2
-    pressure = _variables(layer_for(stream).states(_polar(angles, np.ones((len(angles), 1)))))[1]
-    return float(pressure_coefficient(pressure, stream) * np.cos(angles) @ weights * SPAN / 2)
+    pressure = _variables(layer.states(_polar(angles, np.ones((len(angles), 1)))))[1]
+    frontal = np.cos(angles) * (2 * np.sin(angles) if layer.body == "sphere" else 1)
+    return float(pressure_coefficient(pressure, stream) * frontal @ weights * SPAN / 2)

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from passc_core.errors import FeatureNotFound
-from passc_core.inspection.body import Body, find_body
-from passc_core.inspection.flow import Flow
-from passc_core.inspection.profiles import cut, detected_variable
-from passc_core.inspection.standoff import require_supersonic
-from passc_core.physics import euler
+from passc_core.features.bodies import Body
+from passc_core.features.bow_shock import BowShock, require_supersonic
+from passc_core.features.lines import cut
+from passc_core.geometry.interpolation import Interpolant
+from passc_core.physics import euler, shocks
+from passc_core.reading.flow import Flow
 
 _LINES = 240
 _LEAST_POINTS = 6
@@ -31,7 +31,6 @@ class Front:
     smooth: np.ndarray
     normals: np.ndarray
     widths: np.ndarray
-    body: Body | None
 
     @property
     def angles(self) -> np.ndarray:
@@ -46,17 +45,18 @@ class Front:
         )
 
 
-def find_front(flow: Flow) -> Front:
+def find_front(flow: Flow, bow_shock: BowShock | None = None) -> Front:
+    """No part of it is stronger than the ``bow_shock`` at the nose, or else a normal shock."""
     require_supersonic(flow)
-    body = None
-    with contextlib.suppress(FeatureNotFound):
-        body = find_body(flow)
-    laterals = _laterals(flow, body)
-    values, ceiling = detected_variable(flow, flow.settings.detector)
+    laterals = _laterals(flow, bow_shock.body if bow_shock else None)
+    by_pressure = flow.settings.detector == "pressure"
+    values = flow.pressure if by_pressure else flow.states[:, 0]
+    normal_shock = shocks.pressure_ratio if by_pressure else shocks.density_ratio
+    ceiling = bow_shock.top if bow_shock else normal_shock(flow.stream.mach, flow.stream.gas.gamma)
     jumps = np.full((_LINES, 3), np.nan)
-    for line, profiles in enumerate(cut(flow, values, laterals)):
-        if profiles:
-            profile = profiles[0]
+    for line, stretches in enumerate(cut(flow, laterals)):
+        if stretches:
+            profile = stretches[0].of(values)
             top = ceiling if profile.values.max() >= ceiling else profile.first_plateau()
             if not math.isnan(top):
                 jumps[line] = profile.jump(min(top, ceiling), flow.settings.detector == "gradient")
@@ -70,7 +70,7 @@ def find_front(flow: Flow) -> Front:
     extents = jumps[found, 2] - jumps[found, 0]
     smooth, slopes = _local_fit(points, extents)
     normals = np.column_stack([np.ones_like(slopes), -slopes]) / np.hypot(1, slopes)[:, None]
-    return Front(points, smooth, normals, extents * normals[:, 0], body)
+    return Front(points, smooth, normals, extents * normals[:, 0])
 
 
 def _laterals(flow: Flow, body: Body | None) -> np.ndarray:
@@ -96,10 +96,19 @@ def _local_fit(points: np.ndarray, extents: np.ndarray) -> tuple[np.ndarray, np.
     return fit[:, 0], fit[:, 1] / reach
 
 
-def jump_conditions(flow: Flow, front: Front) -> dict[str, np.ndarray]:
-    """Point arrays of the front. The state behind is read one width downstream of the middle."""
+def jump_conditions(flow: Flow, front: Front, is_perfect: bool = True) -> dict[str, np.ndarray]:
+    """Point arrays of the front. The state behind is read one width downstream of the middle.
+
+    Only in a perfect gas is the enthalpy known, and so the flux of energy checked.
+    """
     axes, gas = flow.stream.axes, flow.stream.scaled_gas
-    behind = flow.at((front.points + front.widths[:, None] * front.normals) @ axes)
+    places = (front.points + front.widths[:, None] * front.normals) @ axes
+    behind = flow.at(places)
+    heating = (
+        behind[:, 3]
+        if is_perfect
+        else Interpolant(flow.mesh, flow.temperature[:, None])(places)[:, 0]
+    )
     normals = (front.normals @ axes).T
     after = np.array(euler.flux(behind.T, normals, gas))
     before = np.array(euler.flux(flow.stream.scaled_state, normals, gas))
@@ -110,6 +119,6 @@ def jump_conditions(flow: Flow, front: Front) -> dict[str, np.ndarray]:
         "shock_width": front.widths,
         "density_ratio": behind[:, 0],
         "pressure_ratio": behind[:, 0] * behind[:, 3],
-        "temperature_ratio": behind[:, 3],
-        "rankine_hugoniot_mismatch": (abs(after - before) / scales).max(axis=0),
+        "temperature_ratio": heating,
+        "rankine_hugoniot_mismatch": (abs(after - before) / scales)[: 3 + is_perfect].max(axis=0),
     }

@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from passc_core.errors import FeatureNotFound
+from passc_core.geometry.interpolation import Interpolant
 from passc_core.geometry.mesh import Mesh
 from passc_core.geometry.vtk_arrays import in_3d
-from passc_core.inspection.flow import Flow
 from passc_core.networks.fields import probe_run
 from passc_core.physics import euler
 from passc_core.physics.gas import Gas
+from passc_core.reading.flow import Flow
 from passc_core.runs.folder import Run
 from passc_core.runs.frames import flow_arrays
 
@@ -30,9 +31,9 @@ def _subtract(first: dict[str, np.ndarray], second: dict[str, np.ndarray]) -> di
 
 def difference(first: Flow, second: Flow) -> dict[str, np.ndarray]:
     """At the first flow's nodes; NaN where the second does not reach."""
-    other = (
-        second.at(second.plane.flatten(first.plane.place(first.mesh.points))) * second.stream.scales
-    )
+    nodal = np.column_stack([second.states * second.stream.scales, second.temperature])
+    points = second.plane.flatten(first.plane.place(first.mesh.points))
+    other, heating = np.split(Interpolant(second.mesh, nodal)(points), [4], axis=1)
     if np.isnan(other[:, 0]).all():
         raise FeatureNotFound("The two datasets do not overlap; move or scale one with Transform.")
     other[:, 1:3] = first.plane.flatten(other[:, 1:3] @ second.plane.axes)
@@ -40,7 +41,10 @@ def difference(first: Flow, second: Flow) -> dict[str, np.ndarray]:
         _variables(first.states * first.stream.scales, first.stream.gas),
         _variables(other, second.stream.gas),
     )
-    if not all(flow.origins["temperature_array"] for flow in (first, second)):
+    if all("temperature" in flow.values for flow in (first, second)):
+        own = first.values["temperature"]  # in a reacting gas it does not follow from p/ρ
+        arrays["temperature_difference"] = own - heating[:, 0] * second.stream.temperature
+    else:
         del arrays["temperature_difference"]  # with no gas constant it has no unit
     return {
         name: values if values.ndim == 1 else values[:, :2] @ first.plane.axes

@@ -12,18 +12,22 @@ from vtkmodules.vtkCommonDataModel import vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkAppendPolyData, vtkContourFilter
 from vtkmodules.vtkRenderingFreeType import vtkVectorText
 
+from passc_core.features.bodies import Body
+from passc_core.features.front import Front
 from passc_core.geometry.vtk_arrays import add_arrays, make_cells, make_grid, make_points
-from passc_core.inspection import exact
-from passc_core.inspection.body import Body
-from passc_core.inspection.flow import Flow
-from passc_core.inspection.front import Front
-from passc_core.inspection.measurement import Measurement
-from passc_core.physics import billig, euler
+from passc_core.measures import exact
+from passc_core.measures.measurement import Measurement
+from passc_core.measures.quantities import mach_number
+from passc_core.measures.references import reference_body
+from passc_core.measures.wall import Wall
+from passc_core.physics import billig
+from passc_core.physics.shock_layer import ShockLayer
+from passc_core.reading.flow import Flow
 from passc_core.runs.frames import flow_arrays
 
 
 def _placed(flow: Flow, aligned: np.ndarray, lift: float = 0.0) -> np.ndarray:
-    return flow.plane.place(aligned @ flow.stream.axes) + lift * flow.plane.normal
+    return flow.place(aligned) + lift * flow.plane.normal
 
 
 def flow_surface(flow: Flow, arrays: Mapping[str, np.ndarray], shown: str = "") -> Any:
@@ -48,6 +52,20 @@ def _joined(parts: Sequence[vtkPolyData]) -> vtkPolyData:
         append.AddInputData(part)
     append.Update()
     return append.GetOutput()
+
+
+def wall_surfaces(walls: Sequence[Wall]) -> vtkPolyData:
+    """Curves in 2D and triangles in 3D. The point array ``body`` numbers them."""
+    parts = []
+    for number, wall in enumerate(walls):
+        parts.append(part := vtkPolyData())
+        part.SetPoints(make_points(wall.points))
+        (part.SetLines if "arc_length" in wall.arrays else part.SetPolys)(make_cells(wall.cells))
+        body = np.full(len(wall.points), number, np.int32)
+        add_arrays(part.GetPointData(), {**wall.arrays, "body": body})
+    joined = _joined(parts)
+    joined.GetPointData().SetActiveScalars("pressure_coefficient")
+    return joined
 
 
 def _label(
@@ -91,13 +109,14 @@ def dimension_line(measurement: Measurement, label_size: float) -> vtkPolyData |
     parts = [polyline(flow, np.array(stroke), {}, height / 20) for stroke in strokes]
     ratio, fit = (
         shock.standoff / shock.body.radius,
-        measurement.references()["billig_standoff_over_radius"],
+        measurement.references["billig_standoff_over_radius"],
     )
     text = (
         f"stand-off {shock.standoff:.4g}"
         if math.isnan(ratio)
-        else f"stand-off\n{ratio:.4f} R\nBillig {fit:.3f}"
+        else f"stand-off\n{ratio:.4f} R" + ("" if math.isnan(fit) else f"\nBillig {fit:.3f}")
     )
+    text += "\nsee the notes" if measurement.notes else ""
     if label_size > 0:
         # Beside the stagnation line, where a probe line runs; in half a domain, on the gas's side.
         side = 1.0 if flow.aligned[:, 1].max() > vertex[1] + height else -1.0
@@ -120,8 +139,9 @@ def stagnation_marker(measurement: Measurement, label_size: float) -> vtkPolyDat
             height / 20,
         )
     ]
-    theory = measurement.references()["rayleigh_pitot_ratio"]
-    text = f"pitot ratio\n{flow.pressure[shock.stagnation_node]:.4g}\nRayleigh {theory:.4g}"
+    theory = measurement.references["rayleigh_pitot_ratio"]
+    text = f"pitot ratio\n{flow.pressure[shock.stagnation_node]:.4g}"
+    text += "" if math.isnan(theory) else f"\nRayleigh {theory:.4g}"
     if label_size > 0:
         parts.append(_label(flow, text, centre, np.array([1.0, 0]), height * label_size))
     return _joined(parts)
@@ -137,16 +157,14 @@ def front_curves(
     """The front comes first. The other curves carry NaN in its point arrays."""
     flow, shock = measurement.flow, measurement.shock
     curves = {0: polyline(flow, front.points, {})}
-    if with_billig and shock is not None and not math.isnan(shock.body.radius):
+    name = reference_body(measurement.detection)
+    if with_billig and shock is not None and name is not None:
         body, lateral = shock.body, front.points[:, 1]
-        shape = billig.shape(
-            (lateral - body.nose[1]) / body.radius, flow.stream.mach, flow.settings.body
-        )
+        shape = billig.shape((lateral - body.nose[1]) / body.radius, flow.stream.mach, name)
         points = np.column_stack([body.nose[0] + body.radius * shape, lateral])
         curves[1] = polyline(flow, points[points[:, 0] <= flow.aligned[:, 0].max()], {})
     if with_sonic:
-        with np.errstate(invalid="ignore"):
-            mach = euler.mach(flow.states.T, flow.stream.scaled_gas)
+        mach = mach_number(flow, measurement.detection.is_perfect)
         corners = mach[flow.mesh.triangles.T] > 1
         crossed = flow.mesh.triangles[corners.any(axis=0) & ~corners.all(axis=0)]
         if len(crossed):
@@ -167,8 +185,8 @@ def front_curves(
     return _joined(list(curves.values()))
 
 
-def exact_layer(flow: Flow, body: Body) -> Any:
-    mesh, states = exact.layer_mesh(exact.layer_for(flow.stream))
+def exact_layer(flow: Flow, body: Body, layer: ShockLayer) -> Any:
+    mesh, states = exact.layer_mesh(layer)
     errors = exact.pointwise_errors(flow, body, mesh.points, states)
     arrays = flow_arrays(states * flow.stream.scales, flow.stream.gas)
     arrays["velocity"] = arrays["velocity"][:, :2] @ flow.stream.axes @ flow.plane.axes

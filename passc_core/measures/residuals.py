@@ -50,17 +50,36 @@ def cell_residuals(
     }
 
 
-def mesh_residuals(mesh: Mesh, states: np.ndarray, stream: FreeStream) -> dict[str, np.ndarray]:
-    """The steady balance of a piecewise linear field."""
+def mesh_residuals(
+    mesh: Mesh, states: np.ndarray, stream: FreeStream, axis: float | None, is_perfect: bool
+) -> dict[str, np.ndarray]:
+    """The steady balance of a piecewise linear field: plane, or about the line at lateral ``axis``.
+
+    Energy and entropy are known only in a perfect gas, and are left out in any other.
+    """
     variables = np.ascontiguousarray(states.T)
 
     def balance(block: Mesh) -> dict[str, np.ndarray]:
         start = variables.take(block.triangles, axis=1)
         change = np.roll(start, -1, axis=2) - start
-        return cell_residuals(block, stream, lambda fraction: start + fraction * change, 2)
+        hoop = 0.0 if axis is None else _hoop_terms(block, start.mean(axis=2), stream, axis)
+        return cell_residuals(block, stream, lambda fraction: start + fraction * change, 2, hoop)
 
     maps = [balance(block) for block in mesh.blocks()]
-    return {name: np.concatenate([part[name] for part in maps]) for name in maps[0]}
+    whole = {name: np.concatenate([part[name] for part in maps]) for name in maps[0]}
+    if is_perfect:
+        return whole
+    known = {f"residual_{name}": whole[f"residual_{name}"] for name in _NAMES[:3]}
+    return {"residual": np.linalg.norm(list(known.values()), axis=0), **known}
+
+
+def _hoop_terms(mesh: Mesh, state: np.ndarray, stream: FreeStream, axis: float) -> np.ndarray:
+    """What gas that moves away from an axis takes out of a cell by spreading: ρv/r (1, u, v, H, s)."""
+    gas, outward = stream.scaled_gas, stream.axes[1]
+    radii = mesh.points[mesh.triangles].mean(axis=1) @ outward - axis
+    spreading = state[0] * (outward @ state[1:3]) / np.where(radii == 0, np.inf, radii)
+    carried = [1.0, *state[1:3], euler.total_enthalpy(state, gas), euler.entropy(state, gas, np)]
+    return np.column_stack([spreading * amount for amount in carried])
 
 
 def function_residuals(

@@ -1,0 +1,47 @@
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+from passc_core.errors import FeatureNotFound
+from passc_core.measures.forces import body_forces
+from passc_core.measures.wall import find_wall_pressures
+from passc_core.views.drawing import wall_surfaces
+from passc_filters.algorithm import Algorithm, table
+from passc_filters.detection import BODY, FLOW_INPUT, STREAM, trusted
+from passc_filters.properties import Property, passc_filter
+
+_REFERENCES = [
+    Property(
+        "ReferenceLength",
+        0.0,
+        "The chord or the diameter. 0 takes each body's longest extent, or its diameter.",
+    ),
+    Property("OverrideMomentCentre", False, "Take moments about the point below, not the nose."),
+    Property("MomentCentre", (0.0, 0.0, 0.0), "The point, if Override Moment Centre is on."),
+]
+
+
+@passc_filter("Forces", [*_REFERENCES, *BODY, *STREAM], FLOW_INPUT, overlay=True)
+class Forces(Algorithm):
+    """Integrates the pressure on each body into drag, lift and pitching moment.
+
+    Friction is not included. The outputs are the walls with their pressure, and a table with a row
+    for each body. The shock may be attached or detached.
+    """
+
+    outputs: ClassVar = {"Walls": "vtkPolyData", "Table": "vtkTable"}
+
+    def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
+        measurement = trusted(inputs[0], self.values)
+        walls, forces = (
+            find_wall_pressures(measurement.detection),
+            body_forces(measurement.detection),
+        )
+        if not forces:
+            raise FeatureNotFound(
+                "The data does not show whether the flow is plane or axisymmetric; set Geometry."
+            )
+        detected = measurement.row()
+        shared = {name: detected[name] for name in ("mach", "gamma", "geometry", "time", "notes")}
+        rows = [{"body": n, **entry, "status": "ok", **shared} for n, entry in enumerate(forces)]
+        return [wall_surfaces(walls), table(*rows)]

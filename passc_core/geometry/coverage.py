@@ -1,0 +1,68 @@
+"""How many cells cover a point, from the faces that bound the cells alone.
+
+A ray from the point leaves through an outward face once more than it enters for each piece of
+mesh that holds the point. So this works on overlapping pieces, and needs no cell locator.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from passc_core.geometry.grouping import spread
+from passc_core.geometry.mesh import cross
+
+# Rays run along the last axis of a frame that is askew, so that they graze no mesh line.
+_FRAMES = {
+    size: np.linalg.qr(np.sin(1.0 + np.arange(size * size) ** 2).reshape(size, size))[0]
+    for size in (2, 3)
+}
+_FACES_AT_ONCE = 20_000  # keeps the pairs of face and ray to some tens of megabytes
+
+
+def coverage(corners: np.ndarray, normals: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """``corners`` is (faces, d, d): edges in 2D or triangles in 3D, with outward ``normals``."""
+    frame = _FRAMES[points.shape[1]]
+    corners, normals, points = corners @ frame, normals @ frame, points @ frame
+    rays, count = _Rays(points[:, :-1]), np.zeros(len(points))
+    for start in range(0, len(corners), _FACES_AT_ONCE):
+        shadows = corners[start : start + _FACES_AT_ONCE, :, :-1]
+        face, ray = rays.near(shadows.min(axis=1), shadows.max(axis=1))
+        hit = _surround_origin(shadows[face] - points[ray, None, :-1])
+        face, ray = start + face[hit], ray[hit]
+        leaving = np.sign(normals[face, -1])
+        ahead = ((corners[face, 0] - points[ray]) * normals[face]).sum(axis=1) * leaving > 0
+        count += np.bincount(ray, leaving * ahead, len(points))
+    return count
+
+
+def _surround_origin(shadows: np.ndarray) -> np.ndarray:
+    if shadows.shape[2] == 1:
+        return (shadows[:, 0, 0] > 0) != (shadows[:, 1, 0] > 0)
+    sides = cross(shadows, np.roll(shadows, 1, axis=1)) > 0
+    return (sides[:, 0] == sides[:, 1]) & (sides[:, 1] == sides[:, 2])
+
+
+class _Rays:
+    """The rays' feet, sorted into strips that hold equally many, and along each strip."""
+
+    def __init__(self, feet: np.ndarray) -> None:
+        strips = int(np.sqrt(len(feet))) if feet.shape[1] > 1 else 1
+        self._borders = np.sort(feet[:, -1])[np.arange(1, strips) * len(feet) // strips]
+        self._along = np.sort(feet[:, 0])
+        keys = self._key(self._strip(feet), feet)
+        self._order = np.argsort(keys)
+        self._keys = keys[self._order]
+
+    def _strip(self, places: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self._borders, places[:, -1])
+
+    def _key(self, strip: np.ndarray, places: np.ndarray) -> np.ndarray:
+        return strip * (len(self._along) + 1) + np.searchsorted(self._along, places[:, 0])
+
+    def near(self, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Pairs of a box and a ray that may pass through it."""
+        first = self._strip(low)
+        box, strip = spread(first, self._strip(high) - first + 1)
+        start, stop = (np.searchsorted(self._keys, self._key(strip, e[box])) for e in (low, high))
+        pair, place = spread(start, stop - start)
+        return box[pair], self._order[place]

@@ -1,0 +1,53 @@
+"""A plane in space, with 2D coordinates on it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from passc_core.geometry.vtk_arrays import in_3d
+
+
+def unit(vector: np.ndarray) -> np.ndarray:
+    return vector / np.linalg.norm(vector)
+
+
+def across(vector: np.ndarray, axis: np.ndarray) -> np.ndarray:
+    """What is left of vectors without their part along a unit axis."""
+    return vector - (vector @ axis)[..., None] * axis
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """Where the 2D coordinates lie in space. ``axes`` holds the two in-plane unit vectors as rows."""
+
+    origin: np.ndarray = field(default_factory=lambda: np.zeros(3))
+    axes: np.ndarray = field(default_factory=lambda: np.eye(3)[:2])
+
+    @classmethod
+    def through(cls, point: np.ndarray, normal: np.ndarray) -> Plane:
+        """With the axes that are closest to x and y."""
+        normal = unit(normal) * np.sign(normal[abs(normal).argmax()])
+        first = unit(across(np.eye(3)[1 if abs(normal[0]) > 0.9 else 0], normal))
+        return cls((point @ normal) * normal, np.array([first, np.cross(normal, first)]))
+
+    @classmethod
+    def fitted(cls, points: np.ndarray) -> Plane:
+        centre = points.mean(axis=0)
+        return cls.through(centre, np.linalg.eigh((points - centre).T @ (points - centre))[1][:, 0])
+
+    @property
+    def normal(self) -> np.ndarray:
+        return np.cross(*self.axes)
+
+    def heights(self, points: np.ndarray) -> np.ndarray:
+        normal = self.normal
+        return points @ normal - self.origin @ normal
+
+    def flatten(self, vectors: np.ndarray) -> np.ndarray:
+        """Points or vectors in 2D. The origin lies along the normal, so both project alike."""
+        return (vectors if vectors.shape[1] == 3 else in_3d(vectors)) @ self.axes.T
+
+    def place(self, points: np.ndarray) -> np.ndarray:
+        return self.origin + points @ self.axes

@@ -1,0 +1,120 @@
+"""Where a mesh ends: its edges in 2D or triangles in 3D that have no cell beyond them.
+
+A face that only one cell has may still be a seam: between pieces, at a hanging node, round an
+overset block, or between cells that share no points. Those are left out.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from passc_core.geometry.coverage import coverage
+from passc_core.geometry.grouping import coincident, first_alike
+
+_LOOK_BEYOND = 0.05
+"""In face sizes: past the sliver at a hanging node on a curve, but short of a thin body's far side."""
+_HULL_SLACK = 2e-3
+"""How far, in radians, rounding may tilt a face of the convex hull."""
+_PROBES = {size: np.random.default_rng(0).normal(size=(16 * size, size)) for size in (2, 3)}
+
+
+@dataclass(frozen=True, eq=False)
+class Rim:
+    """``faces`` is (m, d) node numbers, and ``joints`` the same with coincident nodes as one.
+
+    ``normals`` point out of the mesh, and are as long as the faces are large. ``outermost`` marks
+    the faces on the convex hull.
+    """
+
+    points: np.ndarray
+    faces: np.ndarray
+    joints: np.ndarray
+    normals: np.ndarray
+    outermost: np.ndarray
+
+    @cached_property
+    def areas(self) -> np.ndarray:
+        return np.linalg.norm(self.normals, axis=1)
+
+    @cached_property
+    def unit_normals(self) -> np.ndarray:
+        return self.normals / self.areas[:, None]
+
+    @cached_property
+    def centres(self) -> np.ndarray:
+        return self.mean(self.points)
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        return _sizes(self.areas, self.faces.shape[1])
+
+    def mean(self, nodal: np.ndarray) -> np.ndarray:
+        """Nodal values at the faces' centres."""
+        return sum(nodal[corner] for corner in self.faces.T) / self.faces.shape[1]
+
+
+def _sizes(areas: np.ndarray, dimension: int) -> np.ndarray:
+    return areas if dimension == 2 else np.sqrt(2 * areas)
+
+
+def area_vectors(corners: np.ndarray) -> np.ndarray:
+    """To the right of an edge, or by the right-hand rule round a triangle."""
+    first = corners[:, 1] - corners[:, 0]
+    if corners.shape[1] == 2:
+        return first[:, ::-1] * (1.0, -1.0)
+    return np.cross(first, corners[:, 2] - corners[:, 0]) / 2
+
+
+def find_joints(points: np.ndarray, faces: np.ndarray) -> np.ndarray:
+    """For each point, the one that stands for all the faces' nodes at that place."""
+    joints = np.arange(len(points))
+    used = np.flatnonzero(np.bincount(faces.ravel(), minlength=len(points)))
+    lengths = np.linalg.norm(points[faces] - points[np.roll(faces, 1, axis=1)], axis=2)
+    shortest = lengths[lengths > 1e-9 * lengths.max()].min()  # shorter ones are collapsed
+    joints[used] = used[coincident(points[used], 0.05 * shortest)]
+    return joints
+
+
+def find_rim(points: np.ndarray, faces: np.ndarray, polygons: np.ndarray | None = None) -> Rim:
+    """From outward faces that only one cell has. ``polygons`` numbers what each was split from."""
+    joints, normals = find_joints(points, faces)[faces], area_vectors(points[faces])
+    polygons = np.arange(len(faces)) if polygons is None else polygons
+    collapsed = (joints == np.roll(joints, 1, axis=1)).any(axis=1) | ~normals.any(axis=1)
+    unmatched, repeated = _twins(points, joints, normals, polygons)
+    faces, joints, normals, repeated = (
+        values[unmatched & ~collapsed] for values in (faces, joints, normals, repeated)
+    )
+    corners, areas = points[faces], np.linalg.norm(normals, axis=1, keepdims=True)
+    centres = corners.mean(axis=1)
+    outermost = _on_convex_hull(centres, normals / areas)
+    exposed, inner = ~repeated, np.flatnonzero(~outermost)
+    if len(inner):
+        beyond = centres + _LOOK_BEYOND * _sizes(areas, faces.shape[1]) * normals / areas
+        exposed[inner] &= coverage(corners, normals, beyond[inner]) < 0.5
+    return Rim(points, faces[exposed], joints[exposed], normals[exposed], outermost[exposed])
+
+
+def _twins(
+    points: np.ndarray, joints: np.ndarray, normals: np.ndarray, polygons: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Masks of the faces with no twin that faces them, and of those that repeat an earlier one."""
+    label = np.random.default_rng(0).integers(2**40, size=len(points)).astype(float)
+    owner, joint = np.divmod(np.unique(polygons[:, None] * len(points) + joints), len(points))
+    first = first_alike(np.bincount(owner, label[joint]))[polygons]
+    net = np.column_stack([np.bincount(first, part) for part in normals.T])
+    gross = np.bincount(first, np.linalg.norm(normals, axis=1))
+    return (np.linalg.norm(net, axis=1) > 0.1 * gross)[first], first != polygons
+
+
+def _on_convex_hull(centres: np.ndarray, unit_normals: np.ndarray) -> np.ndarray:
+    """Whether none of the faces that lie furthest out, in many directions, is beyond each face."""
+    extent = np.ptp(centres, axis=0).clip(min=1e-300)
+    outermost = np.ones(len(centres), bool)
+    for extreme in {int((centres @ (way / extent)).argmax()) for way in _PROBES[len(extent)]}:
+        offsets = centres[extreme] - centres
+        rise = np.einsum("ij,ij->i", offsets, unit_normals)
+        outermost &= rise <= _HULL_SLACK * np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
+    return outermost

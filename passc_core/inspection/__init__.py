@@ -1,1 +1,0 @@
-"""Measuring flows from any solver, and evaluating trained networks, with NumPy and VTK alone."""

@@ -1,0 +1,147 @@
+"""The row of numbers that both ``passc measure`` and the ParaView filters report. NaN is "not found"."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from passc_core.features.bow_shock import BowShock
+from passc_core.features.detection import Detection, detect
+from passc_core.measures import references
+from passc_core.measures.notes import find_notes
+from passc_core.physics import shocks
+from passc_core.physics.shock_layer import ShockLayer
+from passc_core.reading.flow import Flow
+from passc_core.reading.settings import Settings
+
+OK = "ok"
+CORE_COLUMNS = (
+    "standoff", "nose_radius", "standoff_over_radius", "shock_width_over_radius",
+    "stagnation_pressure_ratio", "mach",
+)  # fmt: skip
+
+_COLDEST_KELVIN = 5.0
+"""A free stream colder than this has its temperature in other units."""
+_COOLED = 0.9
+"""A wall cooler than this share of the gas ahead of it has a thermal boundary layer."""
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    detection: Detection
+
+    @property
+    def flow(self) -> Flow:
+        return self.detection.flow
+
+    @property
+    def shock(self) -> BowShock | None:
+        return self.detection.shock
+
+    @property
+    def doubt(self) -> str:
+        """Why the free stream's Mach number and γ are withheld, with all that depends on them."""
+        return self.detection.result.closure.doubt
+
+    @property
+    def status(self) -> str:
+        """`OK`, or the sentence that says why a number is missing."""
+        if self.doubt or self.shock is None:
+            return self.doubt or self.detection.missing
+        if math.isnan(self.shock.body.radius):
+            return "The nose is sharp or flat, so it has no radius; give one to get the ratios."
+        return OK
+
+    @cached_property
+    def notes(self) -> list[str]:
+        return find_notes(self.detection)
+
+    @cached_property
+    def references(self) -> dict[str, float]:
+        return references.correlations(self.detection)
+
+    @cached_property
+    def exact_layer(self) -> ShockLayer | None:
+        return references.exact_layer(self.detection)
+
+    def row(self) -> dict[str, Any]:
+        """The core columns, then everything that was detected on the way."""
+        flow, stream, shock, result = self.flow, self.flow.stream, self.shock, self.detection.result
+        row: dict[str, Any] = dict.fromkeys(CORE_COLUMNS, math.nan)
+        row.update(standoff_uncertainty=math.nan, stagnation_temperature=math.nan)
+        nose = np.full(3, np.nan)
+        if shock is not None:
+            radius, nose = float(shock.body.radius), flow.place(shock.body.nose)
+            row.update(
+                standoff=shock.standoff,
+                nose_radius=radius,
+                standoff_over_radius=shock.standoff / radius,
+                shock_width_over_radius=shock.width / radius,
+                stagnation_pressure_ratio=float(flow.pressure[shock.stagnation_node]),
+                standoff_uncertainty=shock.uncertainty,
+            )
+            if "temperature" in flow.values and stream.temperature > _COLDEST_KELVIN:
+                row["stagnation_temperature"] = (
+                    _stagnation_heating(flow, shock) * stream.temperature
+                )
+        known = 1.0 if result.closure.has_free_stream else math.nan
+        trusted = math.nan if self.doubt else 1.0
+        row.update(
+            mach=stream.mach * trusted,
+            status=self.status,
+            notes=list(self.notes),
+            geometry=self.detection.geometry,
+            time=float(result.stored.get("passc_time", result.stored.get("TimeValue", math.nan))),
+            gamma=stream.gas.gamma * trusted,
+            freestream_density=stream.density * known,
+            freestream_pressure=stream.pressure * known,
+        )
+        for name, vector in (("direction", result.direction * known), ("nose", nose)):
+            row.update({f"{name}_{axis}": float(value) for axis, value in zip("xyz", vector)})
+        return {**row, **result.origins}
+
+    def jump_ratios(self) -> dict[str, float]:
+        """Measured and theoretical ratios behind the shock and at the stagnation point."""
+        flow, shock = self.flow, self.shock
+        if shock is None:
+            return {}
+        mach, gamma = flow.stream.mach, flow.stream.gas.gamma
+        position = shock.vertex[0] + np.fmin(shock.width, shock.standoff / 2)
+        density, p_over_rho, temperature = (
+            shock.line.of(nodal).at(position) for nodal in (*flow.states.T[::3], flow.temperature)
+        )
+        pressure = flow.pressure[shock.stagnation_node]
+        heating = _stagnation_heating(flow, shock)
+        gas_constant = (
+            flow.states[shock.stagnation_node, 3] / flow.temperature[shock.stagnation_node]
+        )
+        pitot = self.references["rayleigh_pitot_ratio"]
+        total = shocks.stagnation_temperature_ratio(mach, gamma)
+        jumps = (shocks.density_ratio, shocks.pressure_ratio, shocks.temperature_ratio)
+        applies = math.nan if math.isnan(pitot) else 1.0
+        ratios = {
+            "normal_shock_{}_ratio": (density, density * p_over_rho, temperature),
+            "normal_shock_{}_ratio_theory": tuple(jump(mach, gamma) * applies for jump in jumps),
+            "stagnation_{}_ratio": (pressure / (gas_constant * heating), pressure, heating),
+            "stagnation_{}_ratio_theory": (pitot / total, pitot, total * applies),
+        }
+        row = {"pitot_error": float(pressure / pitot - 1)}
+        for key, values in ratios.items():
+            names = map(key.format, ("density", "pressure", "temperature"))
+            row.update(zip(names, map(float, values)))
+        return row
+
+
+def _stagnation_heating(flow: Flow, shock: BowShock) -> float:
+    """The temperature ratio at the stagnation point, or outside a cooled wall's boundary layer."""
+    inner_half = shock.line.of(flow.temperature).after(shock.body.nose[0] - shock.standoff / 2)
+    at_wall, outside = flow.temperature[shock.stagnation_node], inner_half.values.max()
+    return float(at_wall if at_wall > _COOLED * outside else outside)
+
+
+def measure_dataset(data: Any, settings: Settings | None = None) -> Measurement:
+    return Measurement(detect(data, settings))

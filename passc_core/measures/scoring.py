@@ -1,0 +1,180 @@
+"""The scorecard of ``passc measure``: each field's measurements, and what the correction made worse."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from typing import Any
+
+import numpy as np
+
+from passc_core.errors import FeatureNotFound, InputError
+from passc_core.features.front import Front, find_front
+from passc_core.geometry.vtk_arrays import add_arrays
+from passc_core.measures import exact
+from passc_core.measures.forces import body_forces, drag_coefficients
+from passc_core.measures.measurement import Measurement, measure_dataset
+from passc_core.measures.quantities import enthalpy_error
+from passc_core.measures.residuals import box_residuals, held_out_boxes
+from passc_core.networks.fields import AnchorField, NetworkField, stored_grid
+from passc_core.reading.settings import PLANE, Settings
+from passc_core.runs.folder import Run
+
+SMALLER_IS_BETTER = {
+    "standoff_error": "stand-off error",
+    "pitot_error": "pitot error",
+    "forebody_drag_error": "forebody drag error",
+    "shock_layer_error_density": "shock-layer error, density",
+    "shock_layer_error_pressure": "shock-layer error, pressure",
+    "shock_layer_error_temperature": "shock-layer error, temperature",
+    "shock_width_over_radius": "shock width / R",
+    "conservation_residual": "conservation residual",
+    "entropy_violation": "entropy violation",
+    "total_enthalpy_error": "total-enthalpy error",
+    "freestream_noise": "free-stream noise",
+    "front_roughness": "front roughness",
+}
+
+
+_OTHER_FLOW = 0.2
+"""A stand-off this far from the exact one is not an error of the solver's, but another flow."""
+_WHOLE_FOREBODY = 0.995
+
+
+def _front_or_none(measurement: Measurement) -> Front | None:
+    with contextlib.suppress(FeatureNotFound):
+        return find_front(measurement.flow, measurement.shock)
+    return None
+
+
+def references(measurement: Measurement) -> dict[str, float]:
+    stream, layer = measurement.flow.stream, measurement.exact_layer
+    drag = exact.exact_forebody_drag(layer, stream) if layer else math.nan
+    return {
+        **measurement.references,
+        "exact_standoff_over_radius": layer.standoff if layer else math.nan,
+        "exact_forebody_drag_coefficient": drag,
+    }
+
+
+def _errors(measurement: Measurement, row: dict[str, Any]) -> dict[str, float]:
+    """Against what theory applies."""
+    flow, shock, layer = measurement.flow, measurement.shock, measurement.exact_layer
+    reference, errors = references(measurement), {}
+    if shock is not None and not math.isnan(pitot := reference["rayleigh_pitot_ratio"]):
+        errors["pitot_error"] = row["stagnation_pressure_ratio"] / pitot - 1
+    if shock is None or layer is None:
+        return errors
+    error = row["standoff_over_radius"] / layer.standoff - 1
+    if abs(error) > _OTHER_FLOW and not measurement.detection.result.is_from_passc:
+        row["notes"].append(
+            f"The stand-off is {error:+.0%} from that of a lone {layer.body} in steady inviscid flow, "
+            "so it is not scored against that; check the geometry, and that the shock has settled."
+        )
+        return errors
+    errors.update(exact.layer_errors(flow, shock.body, layer), standoff_error=error)
+    if shock.body.height > _WHOLE_FOREBODY * 2 * shock.body.radius - shock.body.fitted.step:
+        drag = reference["exact_forebody_drag_coefficient"]
+        errors["forebody_drag_error"] = row["forebody_drag_coefficient"] / drag - 1
+    return errors
+
+
+def score(measurement: Measurement, band: Front | None = None) -> dict[str, Any]:
+    """Free-stream noise is taken well ahead of ``band``; by default, of the field's own front."""
+    detection, flow, row = measurement.detection, measurement.flow, measurement.row()
+    row["forces"] = []
+    if measurement.doubt:
+        return row
+    row["forces"] = body_forces(detection)
+    if row["forces"]:
+        row.update(drag_coefficients(detection))
+    row.update(_errors(measurement, row))
+    front = _front_or_none(measurement)
+    weights, band = flow.mesh.node_areas, band or front
+    used = weights > 0
+    if detection.is_perfect:
+        row["total_enthalpy_error"] = np.average(
+            abs(enthalpy_error(flow.states[used], flow.stream)), weights=weights[used]
+        )
+    row["least_density_ratio"] = flow.states[used, 0].min()
+    row["least_temperature_ratio"] = flow.temperature[used].min()
+    if front is not None:
+        row["front_roughness"] = front.roughness
+    if band is not None:
+        edge = band.smooth - 2 * band.widths / band.normals[:, 0]
+        ahead = used & (flow.aligned[:, 0] < np.interp(flow.aligned[:, 1], band.points[:, 1], edge))
+        if ahead.any():
+            row["freestream_noise"] = np.sqrt(
+                np.average((flow.states[ahead, 0] - 1) ** 2, weights=weights[ahead])
+            )
+    return row
+
+
+def score_measurement(measurement: Measurement) -> dict[str, Any]:
+    return without_nan({"field": score(measurement), "reference": references(measurement)})
+
+
+def measure_run(run: Run, field: str, settings: Settings, time: float | None = None) -> Measurement:
+    grid = stored_grid(run, field, time)
+    add_arrays(grid.GetFieldData(), {"TimeValue": run.frame_at(time).time})
+    return measure_dataset(grid, settings)
+
+
+def score_run(run: Run, settings: Settings, time: float | None = None) -> dict[str, Any]:
+    """The correction, and the balance over the last steps, belong to the last time only."""
+    fem = measure_run(run, "fem", settings, time)
+    anchors, band = run.anchors(), _front_or_none(fem)
+    card: dict[str, Any] = {"fem": score(fem, band), "reference": references(fem)}
+    if run.frame_at(time) != run.frame_at():
+        return without_nan(card)
+    boxes = held_out_boxes(anchors, run.stream)
+    if fem.detection.seen_geometry == PLANE and fem.detection.is_perfect:
+        card["fem"].update(box_residuals(AnchorField(anchors).states, boxes, run.stream))
+    notes = list(run.solve.notes)
+    if run.solve.status in ("running", "interrupted"):
+        notes.append(
+            f"The solve has not finished; these values are at t = {run.frame_at().time:g} s."
+        )
+    try:
+        correction = run.correction()
+    except InputError as reason:
+        notes += [str(reason)] if run.trained else []
+    else:
+        card["passc"] = score(measure_run(run, "passc", settings), band)
+        card["passc"].update(
+            box_residuals(NetworkField(run).states, boxes, run.stream), preset=correction.preset
+        )
+        notes += correction.notes + _verdict(card["fem"], card["passc"])
+    for name in ("fem", "passc"):
+        if name in card:
+            card[name]["notes"] = [*notes, *card[name]["notes"]]
+    return without_nan(card)
+
+
+def _verdict(fem: dict[str, Any], passc: dict[str, Any]) -> list[str]:
+    passc["worse_than_fem"] = worse = [
+        key
+        for key in SMALLER_IS_BETTER
+        if abs(passc.get(key, math.nan)) > 1.02 * abs(fem.get(key, math.nan)) + 1e-9
+    ]
+    notes = (
+        [f"The correction made these worse: {'; '.join(SMALLER_IS_BETTER[key] for key in worse)}."]
+        if worse
+        else []
+    )
+    if min(passc["least_density_ratio"], passc["least_temperature_ratio"]) <= 0:
+        notes.append(
+            "The corrected density or temperature is not positive everywhere; train for longer."
+        )
+    return notes
+
+
+def without_nan(value: Any) -> Any:
+    """Plain Python values for JSON, with None for what was not found."""
+    if isinstance(value, dict):
+        return {key: without_nan(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [without_nan(item) for item in value]
+    if isinstance(value, (float, np.floating)):
+        return float(value) if math.isfinite(value) else None
+    return value

@@ -1,0 +1,68 @@
+"""Measuring what the user names: a run folder, or another solver's file, with their options."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from passc_core.errors import InputError, PasscError, suggestion
+from passc_core.measures.measurement import Measurement, measure_dataset
+from passc_core.measures.scoring import measure_run
+from passc_core.reading.formats import read_dataset
+from passc_core.reading.formats.stamps import BEFORE_LAST, TIME
+from passc_core.reading.settings import GEOMETRY_OF_BODY, ROLES, Settings
+from passc_core.runs.folder import is_run, open_run
+
+_STILL = 0.02
+"""The change in stand-off between two stored times that counts as a shock at rest."""
+
+
+def settings_from(
+    arrays: Mapping[str, str] | None = None, body: str | None = None, **options: Any
+) -> Settings:
+    """``body`` is the older way to give the geometry."""
+    for role in arrays or {}:
+        if role not in ROLES:
+            raise InputError(f"No array has the role {role!r}; {suggestion(role, ROLES)}")
+    if body is not None:
+        if body not in GEOMETRY_OF_BODY:
+            raise InputError(f"There is no body {body!r}; {suggestion(body, GEOMETRY_OF_BODY)}")
+        if options.get("geometry") not in (None, GEOMETRY_OF_BODY[body]):
+            raise InputError(f"A {body} is not {options['geometry']}; give only the geometry.")
+        options["geometry"] = GEOMETRY_OF_BODY[body]
+    options.update({f"{role}_array": name for role, name in (arrays or {}).items()})
+    return Settings(**options)
+
+
+def measure_source(source: Path, settings: Settings, time: float | None = None) -> Measurement:
+    """A file, or a run's finite element field."""
+    if is_run(source):
+        return measure_run(open_run(source), "fem", settings, time)
+    data = read_dataset(source, time)
+    try:
+        measurement = measure_dataset(data, settings)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    if time is None:
+        measurement.notes.extend(_drift(source, measurement))
+    return measurement
+
+
+def _drift(source: Path, later: Measurement) -> list[str]:
+    """A note if the shock stood elsewhere at the file's previous time."""
+    if later.shock is None or TIME not in later.detection.result.stored:
+        return []
+    try:
+        earlier = measure_dataset(read_dataset(source, BEFORE_LAST), later.flow.settings)
+    except PasscError:
+        return []
+    if earlier.shock is None:  # as in the initial state, which says nothing of the end
+        return []
+    change, time = later.shock.standoff / earlier.shock.standoff - 1, earlier.row()["time"]
+    if abs(change) < _STILL:
+        return []
+    return [
+        f"The stand-off has changed by {change:+.1%} since the time {time:g}, so the shock may still "
+        "be moving; run for longer."
+    ]

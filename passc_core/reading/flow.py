@@ -1,0 +1,82 @@
+"""The flow on one plane, and on a domain's boundary, in the form that measurements take."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from passc_core.geometry.interpolation import Interpolant
+from passc_core.geometry.mesh import Mesh
+from passc_core.geometry.plane import Plane
+from passc_core.geometry.rim import Rim, find_rim
+from passc_core.physics.gas import FreeStream
+from passc_core.reading.arrays import Values
+from passc_core.reading.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Boundary:
+    """The gas at the nodes of a 2D or 3D rim, over the free stream, which runs along ``direction``."""
+
+    rim: Rim
+    velocity: np.ndarray
+    pressure: np.ndarray
+    direction: np.ndarray
+
+    @cached_property
+    def facing(self) -> np.ndarray:
+        """The cosine between each face's outward normal and the stream: 1 where it blocks it."""
+        return self.rim.unit_normals @ self.direction
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """2D data, or a cut through 3D data. The cells lie as they came: they may overlap or not join.
+
+    ``states`` is (nodes, 4) and scaled. Its last column is p/ρ, which is the temperature of a
+    perfect gas, and its velocities are NaN if the data has none. ``values`` holds the data's own
+    variables. ``known_rim`` spares the search for the rim.
+    """
+
+    mesh: Mesh
+    states: np.ndarray
+    stream: FreeStream
+    settings: Settings = field(default_factory=Settings)
+    plane: Plane = field(default_factory=Plane)
+    values: Values = field(default_factory=dict)
+    known_rim: Rim | None = None
+
+    @cached_property
+    def pressure(self) -> np.ndarray:
+        """Over the free stream's."""
+        return self.states[:, 0] * self.states[:, 3]
+
+    @cached_property
+    def temperature(self) -> np.ndarray:
+        """Over the free stream's: the data's own, which in a reacting gas is not p/ρ."""
+        own = self.values.get("temperature")
+        return self.states[:, 3] if own is None else own / self.stream.temperature
+
+    @cached_property
+    def aligned(self) -> np.ndarray:
+        """The nodes' coordinates along the stream and to its left."""
+        return self.mesh.points @ self.stream.axes.T
+
+    @cached_property
+    def boundary(self) -> Boundary:
+        rim = self.known_rim or find_rim(self.mesh.points, self.mesh.boundary)
+        return Boundary(rim, self.states[:, 1:3], self.pressure, self.stream.direction)
+
+    @cached_property
+    def at(self) -> Interpolant:
+        return Interpolant(self.mesh, self.states)
+
+    def align(self, point: np.ndarray | tuple[float, ...]) -> np.ndarray:
+        """A point in space, in `aligned` coordinates."""
+        return self.plane.flatten(np.array([point], float))[0] @ self.stream.axes.T
+
+    def place(self, aligned: np.ndarray) -> np.ndarray:
+        """Points in `aligned` coordinates, in space."""
+        return self.plane.place(aligned @ self.stream.axes)

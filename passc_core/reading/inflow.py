@@ -1,0 +1,59 @@
+"""The free stream, from the gas that enters the domain."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from passc_core.errors import InputError
+from passc_core.geometry.plane import unit
+from passc_core.geometry.rim import Rim
+from passc_core.reading.arrays import Values
+
+_OUTLIER = 10
+"""In median deviations. It drops the gas of boundary layers, backflow and shocks at the edge."""
+_UNIFORM = 0.04
+"""The median relative deviation of a free stream, which may hold a scheme's or particles' noise."""
+
+
+@dataclass(frozen=True, eq=False)
+class Inflow:
+    """``values`` are in the data's units, and ``direction`` is a unit vector in space."""
+
+    values: Values
+    direction: np.ndarray
+    is_uniform: bool
+
+
+def find_inflow(rim: Rim, normals: np.ndarray, values: Values, given: np.ndarray | None) -> Inflow:
+    """``normals`` are the rim's in space. Data without a velocity is taken to flow along x."""
+    nodes = rim.faces.ravel()
+    assumed = np.eye(3)[0] if given is None else given
+    velocity = (
+        values["velocity"][nodes] if "velocity" in values else np.tile(assumed, (nodes.size, 1))
+    )
+    influx = -(velocity * np.repeat(normals, rim.faces.shape[1], axis=0)).sum(axis=1)
+    entering = influx > 0
+    if not entering.any():
+        raise InputError(
+            "No gas flows into the domain, so there is no free stream; choose another time or "
+            "dataset."
+        )
+    nodes, velocity, influx = nodes[entering], velocity[entering], influx[entering]
+
+    def median(samples: np.ndarray) -> float:
+        order = np.argsort(samples)
+        return samples[order[np.searchsorted(np.cumsum(influx[order]), influx.sum() / 2)]]
+
+    level = values["density" if "density" in values else "temperature"][nodes]
+    speed = np.linalg.norm(velocity, axis=1)
+    deviation = np.maximum(abs(level / median(level) - 1), abs(speed / median(speed) - 1))
+    typical = median(deviation)
+    weights = influx * (deviation <= _OUTLIER * typical + 1e-12)
+    weights /= weights.sum()
+    return Inflow(
+        {role: weights @ array[nodes] for role, array in values.items()},
+        unit(weights @ velocity if given is None else given),
+        bool(typical < _UNIFORM),
+    )

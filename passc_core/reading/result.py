@@ -1,0 +1,148 @@
+"""Any solver's dataset, read as far as its free stream and its gas."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from passc_core.errors import InputError
+from passc_core.geometry.mesh import Mesh, signed_areas
+from passc_core.geometry.plane import Plane, across
+from passc_core.geometry.rim import Rim, find_rim
+from passc_core.geometry.vtk_arrays import in_3d
+from passc_core.reading import surfaces
+from passc_core.reading.arrays import Values
+from passc_core.reading.closure import Closure, close, is_from_passc
+from passc_core.reading.datasets import metadata_of
+from passc_core.reading.flow import Boundary, Flow
+from passc_core.reading.inflow import find_inflow
+from passc_core.reading.layout import Layout, find_layout
+from passc_core.reading.pieces import Pieces, find_pieces
+from passc_core.reading.settings import Settings
+from passc_core.reading.surfaces import Surface
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """A flow with the surface that it was read from."""
+
+    flow: Flow
+    surface: Surface
+
+    def arrays(self, prefer_cells: bool) -> dict[str, np.ndarray]:
+        """All of the data's own arrays, at the flow's nodes."""
+        names = {**self.surface.point_arrays, **self.surface.cell_arrays}
+        return {name: self.surface.nodal(name, prefer_cells) for name in names}
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """``rim`` and ``values`` belong to the layout's surface, and ``mesh`` too if that is flat.
+
+    ``direction`` is the free stream's, in space. ``stored`` is the dataset's field data.
+    """
+
+    pieces: Pieces
+    layout: Layout
+    mesh: Mesh | None
+    rim: Rim
+    values: Values
+    direction: np.ndarray
+    closure: Closure
+    settings: Settings
+    stored: dict[str, Any]
+
+    @property
+    def is_3d(self) -> bool:
+        return self.layout.plane is None
+
+    @property
+    def is_from_passc(self) -> bool:
+        return is_from_passc(self.stored)
+
+    @property
+    def origins(self) -> dict[str, str]:
+        """What was read from where."""
+        roles = ("density", "velocity", "pressure", "temperature")
+        arrays = {f"{role}_array": self.pieces.names.shown(role) for role in roles}
+        return {**arrays, "gamma_source": self.closure.gamma_source}
+
+    def hull(self) -> Boundary:
+        """The boundary of 3D data."""
+        density, velocity, p_over_rho = self.closure.scaled(self.values)
+        return Boundary(self.rim, velocity, density * p_over_rho, self.direction)
+
+    def section(self, cut: Plane | None = None) -> Section:
+        """Flat data as it is, or 3D data on the plane ``cut``."""
+        plane, surface = self.layout.plane, self.layout.surface
+        mesh, values, rim = self.mesh, self.values, self.rim if self.mesh else None
+        if plane is None or mesh is None:
+            assert cut is not None
+            plane, surface = cut, surfaces.cut(self.pieces.datasets, cut)
+            mesh, values = _flattened(surface, plane), _values(self.pieces, surface)
+        density, velocity, p_over_rho = self.closure.scaled(values)
+        x, y = plane.axes @ self.direction
+        stream = replace(self.closure.stream, angle=math.degrees(math.atan2(y, x)))
+        states = np.column_stack([density, plane.flatten(velocity), p_over_rho])
+        return Section(Flow(mesh, states, stream, self.settings, plane, values, rim), surface)
+
+
+def read_result(data: Any, settings: Settings) -> Result:
+    pieces = find_pieces(data, settings)
+    layout = find_layout(pieces)
+    surface, plane = layout.surface, layout.plane
+    values = _values(pieces, surface)
+    if plane is None:
+        mesh, rim = None, find_rim(surface.points, surface.triangles, surface.polygons)
+    else:
+        mesh = _flattened(surface, plane)
+        rim = find_rim(mesh.points, mesh.boundary)
+    normals = rim.normals if plane is None else rim.normals @ plane.axes
+    stored = metadata_of(data)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        inflow = find_inflow(rim, normals, values, _given_direction(settings, plane))
+        closure = close(
+            pieces.samples(), _peak(rim, values), inflow, pieces.names, settings, stored
+        )
+    return Result(pieces, layout, mesh, rim, values, inflow.direction, closure, settings, stored)
+
+
+def _values(pieces: Pieces, surface: Surface) -> Values:
+    return pieces.names.values(lambda name: surface.nodal(name, pieces.on_cells))
+
+
+def _flattened(surface: Surface, plane: Plane) -> Mesh:
+    points, triangles = plane.flatten(surface.points), surface.triangles
+    areas = signed_areas(points, triangles)
+    if not areas.any():
+        raise InputError("The data's cells have no area; use the flow field itself.")
+    if areas.min() <= 0:
+        # A polygon turns as a whole, so that one with a dent keeps its outline.
+        clockwise = (np.bincount(surface.polygons, areas) < 0)[surface.polygons]
+        triangles = np.where(clockwise[:, None], triangles[:, ::-1], triangles)[areas != 0]
+    return Mesh(points, triangles)
+
+
+def _given_direction(settings: Settings, plane: Plane | None) -> np.ndarray | None:
+    if settings.direction is None:
+        return None
+    direction = in_3d(np.array([settings.direction]))[0]
+    direction = direction if plane is None else across(direction, plane.normal)
+    if not np.linalg.norm(direction) > 0:
+        raise InputError("The given flow direction is not in the data's plane; give one that is.")
+    return direction
+
+
+def _peak(rim: Rim, values: Values) -> Values:
+    """The variables where the pressure on the rim is highest."""
+    nodes = rim.faces[:, 0]
+    if "pressure" in values:
+        level = values["pressure"][nodes]
+    else:
+        level = values["density"][nodes] * (
+            values["temperature"][nodes] if "temperature" in values else 1
+        )
+    return {role: array[nodes[level.argmax()]] for role, array in values.items()}

@@ -1,0 +1,69 @@
+"""What a user may override."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from passc_core.errors import InputError, suggestion
+
+ROLES = ("density", "velocity", "momentum", "pressure", "temperature", "energy", "mach")
+DETECTORS = ("density", "pressure", "gradient")
+PLANE, AXISYMMETRIC, THREE_D = "plane", "axisymmetric", "3d"
+GEOMETRY_OF_BODY = {"cylinder": PLANE, "sphere": AXISYMMETRIC}
+
+_FLOORS = {
+    "gamma": 1, "mach": 1, "density": 0, "pressure": 0, "nose_radius": 0, "reference_length": 0,
+    "operating_pressure": -math.inf,
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Settings:
+    """None, or an empty name, means that it is detected. Values are in the data's units."""
+
+    density_array: str = ""
+    velocity_array: str = ""
+    momentum_array: str = ""
+    pressure_array: str = ""
+    temperature_array: str = ""
+    energy_array: str = ""
+    mach_array: str = ""
+    operating_pressure: float | None = None
+    gamma: float | None = None
+    mach: float | None = None
+    density: float | None = None
+    pressure: float | None = None
+    direction: tuple[float, ...] | None = None
+    geometry: str | None = None
+    nose: tuple[float, ...] | None = None
+    nose_radius: float | None = None
+    detector: str = "density"
+    reference_length: float | None = None
+    moment_centre: tuple[float, ...] | None = None
+
+    def __post_init__(self) -> None:
+        for name, floor in _FLOORS.items():
+            value = getattr(self, name)
+            if value is not None and not floor < value < math.inf:
+                above = f" above {floor}" if math.isfinite(floor) else ""
+                raise InputError(
+                    f"The given {name.replace('_', ' ')} is {value:g}; give a finite number{above}, "
+                    "or leave it to be detected."
+                )
+        for name, choices in (("geometry", (PLANE, AXISYMMETRIC)), ("detector", DETECTORS)):
+            value = getattr(self, name)
+            if value is not None and value not in choices:
+                raise InputError(f"There is no {name} {value!r}; {suggestion(value, choices)}")
+        for name in ("direction", "nose", "moment_centre"):
+            value = getattr(self, name)
+            if value is not None and not (len(value) in (2, 3) and all(map(math.isfinite, value))):
+                raise InputError(
+                    f"The given {name.replace('_', ' ')} is not two or three finite numbers; give "
+                    "X,Y or X,Y,Z."
+                )
+
+    @property
+    def arrays(self) -> dict[str, str]:
+        """The names that were given, by role."""
+        return {role: name for role in ROLES if (name := getattr(self, f"{role}_array"))}

@@ -1,0 +1,166 @@
+"""Polygons in space with the flow on them: 2D data itself, a cut through 3D data, or its skin."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import VTK_POLYGON, VTK_QUAD, VTK_TRIANGLE, vtkPlane
+from vtkmodules.vtkFiltersCore import vtkCutter, vtkTriangleFilter
+from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
+
+from passc_core.errors import InputError
+from passc_core.geometry.grouping import spread
+from passc_core.geometry.plane import Plane
+from passc_core.geometry.rim import area_vectors, find_joints
+from passc_core.reading.datasets import (
+    cell_lists,
+    cell_types,
+    coordinates,
+    extract_cells,
+    named_arrays,
+    passed_through,
+)
+
+_OWNERS = "vtkOriginalCellIds"
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """The polygons as ``triangles``; ``polygons`` says which each came from.
+
+    Pieces keep their own points, so a jump between two nodes at one place stays a jump.
+    """
+
+    points: np.ndarray
+    triangles: np.ndarray
+    polygons: np.ndarray
+    point_arrays: dict[str, np.ndarray]
+    cell_arrays: dict[str, np.ndarray]
+
+    def nodal(self, name: str, prefer_cells: bool) -> np.ndarray:
+        """An array at the points. Cell values are averaged over all cells that meet at a place."""
+        if name not in self.cell_arrays or (name in self.point_arrays and not prefer_cells):
+            return self.point_arrays[name]
+        joints, polygon, joint = self._meetings
+        values, count = self.cell_arrays[name], len(self.points)
+        sums = [np.bincount(joint, v[polygon], count) for v in values.reshape(len(values), -1).T]
+        means = np.column_stack(sums) / np.bincount(joint, minlength=count).clip(min=1)[:, None]
+        return means[joints].reshape(count, *values.shape[1:])
+
+    @cached_property
+    def _meetings(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each point's joint, and every pair of a polygon and a joint at its corners."""
+        joints, count = find_joints(self.points, self.triangles), len(self.points)
+        pairs = np.unique(self.polygons[:, None] * count + joints[self.triangles])
+        return joints, pairs // count, pairs % count
+
+    def part(self, chosen: np.ndarray) -> Surface:
+        """Some of the triangles, with only their own points."""
+        used, triangles = np.unique(self.triangles[chosen], return_inverse=True)
+        arrays = {name: values[used] for name, values in self.point_arrays.items()}
+        return Surface(
+            self.points[used],
+            triangles.reshape(-1, 3),
+            self.polygons[chosen],
+            arrays,
+            self.cell_arrays,
+        )
+
+
+def flat_cells(datasets: Sequence[Any]) -> Surface:
+    return _joined([_surface(_as_polygons(dataset)) for dataset in datasets])
+
+
+def skin(datasets: Sequence[Any]) -> Surface:
+    """The faces that only one cell of a piece has, turned outwards."""
+    return _joined([_skin(dataset) for dataset in datasets])
+
+
+def cut(datasets: Sequence[Any], plane: Plane) -> Surface:
+    knife = vtkPlane()
+    knife.SetOrigin(*plane.origin)
+    knife.SetNormal(*plane.normal)
+    parts = []
+    for dataset in datasets:
+        cutter = vtkCutter()
+        cutter.SetCutFunction(knife)
+        cutter.GenerateTrianglesOff()  # one polygon for each cell, so that each counts once
+        cutter.SetOutputPointsPrecision(cutter.DOUBLE_PRECISION)
+        parts.append(passed_through(cutter, dataset))
+    return _joined([_surface(part) for part in parts if part.GetNumberOfPolys()])
+
+
+def _as_polygons(dataset: Any) -> Any:
+    if dataset.IsA("vtkUnstructuredGrid") and (
+        set(cell_types(dataset)) <= {VTK_TRIANGLE, VTK_QUAD, VTK_POLYGON}
+    ):
+        return dataset
+    polygons = passed_through(vtkDataSetSurfaceFilter(), dataset)
+    has_strips = polygons.GetNumberOfStrips()
+    return passed_through(vtkTriangleFilter(), polygons) if has_strips else polygons
+
+
+def _surface(data: Any) -> Surface:
+    """Each polygon becomes a fan of triangles."""
+    is_polydata = data.IsA("vtkPolyData")
+    nodes, offsets = cell_lists(data.GetPolys() if is_polydata else data.GetCells())
+    count, points = len(offsets) - 1, coordinates(data)
+    if not (count and np.isfinite(points.sum()) and nodes.min() >= 0 and nodes.max() < len(points)):
+        raise InputError("The data's points or cells are damaged; export it again.")
+    if len(nodes) == 3 * count:
+        polygons, triangles = np.arange(count), nodes.reshape(-1, 3)
+    else:
+        polygons, second = spread(offsets[:-1] + 1, (np.diff(offsets) - 2).clip(min=0))
+        triangles = nodes[np.column_stack([offsets[polygons], second, second + 1])]
+    first = data.GetNumberOfVerts() + data.GetNumberOfLines() if is_polydata else 0
+    on_cells = {name: a[first:] for name, a in named_arrays(data.GetCellData()).items()}
+    return Surface(points, triangles, polygons, named_arrays(data.GetPointData()), on_cells)
+
+
+def _skin(dataset: Any) -> Surface:
+    """A mirrored or carelessly numbered cell is inside out, so each face is checked by its cell."""
+    extraction = vtkDataSetSurfaceFilter()
+    extraction.PassThroughCellIdsOn()
+    faces = passed_through(extraction, dataset)
+    surface = _surface(faces)
+    owners, owner = np.unique(surface.cell_arrays.pop(_OWNERS), return_inverse=True)
+    cells = extract_cells(dataset, owners)
+    outwards = _centres(faces, faces.GetPolys()) - _centres(cells, cells.GetCells())[owner]
+    heights = (outwards[surface.polygons] * area_vectors(surface.points[surface.triangles])).sum(1)
+    inwards = (np.bincount(surface.polygons, heights) < 0)[surface.polygons]
+    triangles = np.where(inwards[:, None], surface.triangles[:, ::-1], surface.triangles)
+    return replace(surface, triangles=triangles)
+
+
+def _centres(dataset: Any, cells: Any) -> np.ndarray:
+    """The means of the corners, which keep their order even in a thin, curved wall cell."""
+    nodes, offsets = cell_lists(cells)
+    return np.add.reduceat(coordinates(dataset)[nodes], offsets[:-1]) / np.diff(offsets)[:, None]
+
+
+def _joined(parts: Sequence[Surface]) -> Surface:
+    if not parts:
+        raise InputError("The plane of the measurement misses the data; check the given nose.")
+    if len(parts) == 1:
+        return parts[0]
+    first_points = np.cumsum([0, *(len(part.points) for part in parts)])
+    first_polygons = np.cumsum([0, *(part.polygons[-1] + 1 for part in parts)])
+    return Surface(
+        np.vstack([part.points for part in parts]),
+        np.vstack([part.triangles + first for part, first in zip(parts, first_points)]),
+        np.concatenate([part.polygons + first for part, first in zip(parts, first_polygons)]),
+        _shared([part.point_arrays for part in parts]),
+        _shared([part.cell_arrays for part in parts]),
+    )
+
+
+def _shared(tables: Sequence[dict[str, np.ndarray]]) -> dict[str, np.ndarray]:
+    return {
+        name: np.concatenate([table[name] for table in tables])
+        for name, first in tables[0].items()
+        if all(name in table and table[name].shape[1:] == first.shape[1:] for table in tables)
+    }

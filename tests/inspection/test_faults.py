@@ -1,0 +1,78 @@
+"""Each kind of result that is easy to measure wrongly, and each kind that should not be trusted."""
+
+import re
+
+import pytest
+from drawn import Draw, trial
+
+HOT = {"hot": True, "mach": 15, "domain": "section"}
+CARTESIAN = {"cell_data": True, "cells_across": 15}
+SOUND = {
+    "gauge pressure": Draw(solver="fluent", gauge=1.0, cell_data=True),
+    "gauge, axial and radial": Draw(solver="fluent axisymmetric", domain="section", gauge=0.6),
+    "hot air": Draw(**HOT),
+    "hot air with species": Draw(**HOT, solver="nemo"),
+    "argon in components": Draw(mach=10, gamma=5 / 3, solver="amrex", cell_data=True),
+    "conserved variables only": Draw(solver="plot3d", units="sound", mesh="structured"),
+    "species densities": Draw(solver="nemo"),
+    "suffixed names": Draw(mach=10, gamma=5 / 3, solver="dsmc"),
+    "wedge": Draw(domain="wedge", cell_data=True),
+    "section of a sphere": Draw(domain="section"),
+    "quarter of a sphere": Draw(domain="quarter 3d", cells_across=12),
+    "tetrahedra": Draw(domain="3d", mesh="simplices", cells_across=12, turn=(20, 35, 50)),
+    "ghost cells": Draw(pieces=4, ghosts=True, cell_data=True),
+    "pieces cut through the shock": Draw(pieces=4),
+    "hanging nodes": Draw(mesh="hanging"),
+    "unshared points": Draw(mesh="unshared"),
+    "overset": Draw(mesh="overset", cell_data=True),
+    "overset with a hole": Draw(mesh="overset on cartesian", **CARTESIAN),
+    "blanked body": Draw(mesh="blanked", **CARTESIAN),
+    "marked body": Draw(mesh="marked", **CARTESIAN),
+    "body of dead cells": Draw(mesh="dead", **CARTESIAN),
+    "body cut out": Draw(mesh="cut out", **CARTESIAN),
+    "sphere-cone of 60": Draw(body="cone", half_angle=60, domain="section"),
+    "sphere-cone of 70": Draw(body="cone", half_angle=70, mach=20, gamma=1.15, domain="section"),
+    "ellipse": Draw(body="ellipse"),
+    "flat face": Draw(body="flat"),
+    "fitted shock": Draw(mesh="fitted"),
+    "cold wall": Draw(mesh="stretched", cold_wall=True),
+}
+# These lack what fixes the free stream, so asking for it is as good as finding it.
+INCOMPLETE = {
+    "shock is the boundary": Draw(mesh="fitted boundary"),
+    "hot air without density": Draw(**HOT, solver="openfoam without density"),
+}
+SICK = {
+    "carbuncle": Draw(fault="carbuncle"),
+    "axis": Draw(fault="axis spike", domain="section"),
+    "edge": Draw(fault="pinned", mach=2, shock_cells=0.4),
+    "cells": Draw(cells_across=3, shock_cells=0.5),
+    "disagree": Draw(fault="disagree", solver="su2"),
+}
+
+
+@pytest.mark.parametrize("kind", SOUND)
+def test_a_sound_result_is_right_and_not_called_sick(kind, tmp_path):
+    verdict = trial(SOUND[kind], tmp_path)
+    assert verdict.outcome == "right", str(verdict)
+    assert not any("carbuncle" in note or "disagree" in note for note in verdict.notes)
+
+
+@pytest.mark.parametrize("kind", INCOMPLETE)
+def test_an_incomplete_result_gets_no_wrong_number(kind, tmp_path):
+    verdict = trial(INCOMPLETE[kind], tmp_path)
+    assert verdict.outcome in ("right", "not measured"), str(verdict)
+
+
+def test_a_hot_gas_is_not_scored_against_a_perfect_one(tmp_path):
+    measured = trial(SOUND["hot air"], tmp_path).measured
+    assert measured["standoff"] is not None
+    assert measured.get("standoff_error") is None
+    assert measured.get("pitot_error") is None
+
+
+@pytest.mark.parametrize("word", SICK)
+def test_a_sick_result_has_a_note_that_names_its_fault(word, tmp_path):
+    verdict = trial(SICK[word], tmp_path)
+    said = " ".join([*verdict.notes, verdict.measured["status"]])
+    assert re.search(rf"\b{word}s?\b", said), str(verdict)
