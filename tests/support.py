@@ -21,6 +21,14 @@ MPIEXEC = Path(sys.executable).with_name("mpiexec")
 STREAM = FreeStream(Gas(1.4, 296.8), mach=5.0, density=1.165, temperature=300.0)
 STANDOFF, PITOT = 0.479267, 32.6535  # at Mach 5: from an independent solution, and NACA 1135
 WIDTH = 0.04
+# Open MPI 4 and 5 need leave to run as root, and to start more ranks than there are cores.
+ANY_RANKS = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+}
 
 
 def passc(*arguments, status=0, program=PASSC, environment=None, **options):

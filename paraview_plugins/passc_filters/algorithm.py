@@ -9,12 +9,12 @@ from paraview.util.vtkAlgorithm import VTKPythonAlgorithmBase
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkTable
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
-from vtkmodules.vtkParallelCore import vtkMultiProcessController
 
 from passc_core.errors import InputError, PasscError
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.measures.measurement import CORE_COLUMNS
-from passc_core.reading.datasets import metadata_of
+from passc_core.reading import ranks
+from passc_core.reading.result import stored_with
 from passc_core.runs.folder import Run, open_run
 
 PIPELINE = vtkStreamingDemandDrivenPipeline
@@ -23,7 +23,8 @@ CASE_FILE = "passc_case"
 
 
 def warn(message: str) -> None:
-    vtkOutputWindow.GetInstance().DisplayWarningText(f"PASSC: {message}\n")
+    if ranks.is_first():
+        vtkOutputWindow.GetInstance().DisplayWarningText(f"PASSC: {message}\n")
 
 
 def table(*rows: Mapping[str, Any]) -> vtkTable:
@@ -38,7 +39,7 @@ def table(*rows: Mapping[str, Any]) -> vtkTable:
 
 
 def run_of(data: Any, case_file: str = "") -> Run:
-    path = case_file or (metadata_of(data).get(CASE_FILE) if data is not None else None)
+    path = case_file or stored_with(data).get(CASE_FILE)
     if not path:
         raise InputError(
             "The input does not come from a PASSC run; open its case.passc, or set Case File."
@@ -58,11 +59,15 @@ class Algorithm(VTKPythonAlgorithmBase):
     """Subclasses name their ``outputs`` with VTK types, and write `compute`.
 
     Properties arrive in any order when a state loads, so they are checked only on execution.
+    On several ranks, all compute the same outputs and only the first keeps them, unless the
+    algorithm ``is_distributed``.
     """
 
     outputs: ClassVar[dict[str, str]]
     input_ports: ClassVar[int] = 1
     input_type: ClassVar[str] = "vtkDataObject"
+    ghost_levels: ClassVar[int] = 0
+    is_distributed: ClassVar[bool] = False
     values: dict[str, Any]
 
     def __init__(self) -> None:
@@ -85,6 +90,8 @@ class Algorithm(VTKPythonAlgorithmBase):
         for port in inputs:
             for index in range(port.GetNumberOfInformationObjects()):
                 information = port.GetInformationObject(index)
+                if self.ghost_levels and ranks.count() > 1:
+                    information.Set(PIPELINE.UPDATE_NUMBER_OF_GHOST_LEVELS(), self.ghost_levels)
                 if information.Has(PIPELINE.WHOLE_EXTENT()):
                     information.Set(
                         PIPELINE.UPDATE_EXTENT(), information.Get(PIPELINE.WHOLE_EXTENT()), 6
@@ -104,12 +111,6 @@ class Algorithm(VTKPythonAlgorithmBase):
             else None
         )
         try:
-            controller = vtkMultiProcessController.GetGlobalController()
-            if data and controller is not None and controller.GetNumberOfProcesses() > 1:
-                raise InputError(
-                    "The filters need the whole flow in one process; run ParaView's server on one "
-                    "rank."
-                )
             results = self.compute(data, time)
         except PasscError as error:
             warn(str(error))
@@ -119,7 +120,7 @@ class Algorithm(VTKPythonAlgorithmBase):
             results = [refusal if kind == "vtkTable" else None for kind in self.outputs.values()]
         for port, result in enumerate(results):
             output = vtkDataObject.GetData(outputs, port)
-            if result is None:
+            if result is None or not (self.is_distributed or ranks.is_first()):
                 output.Initialize()
             else:
                 output.ShallowCopy(result)

@@ -7,6 +7,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 from passc_core.errors import PasscError
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.networks.fields import stored_grid
+from passc_core.reading.ranks import own_share
 from passc_core.runs.folder import MANIFEST, open_run
 from passc_filters.algorithm import CASE_FILE, Algorithm, advertise_times
 from passc_filters.detection import choice
@@ -32,6 +33,7 @@ class CaseReader(Algorithm):
 
     outputs: ClassVar = {"Flow": "vtkUnstructuredGrid"}
     input_ports = 0
+    is_distributed = True
 
     def GetTimestepValues(self) -> list[float]:
         try:
@@ -42,6 +44,7 @@ class CaseReader(Algorithm):
 
     def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
         advertise_times(outputs.GetInformationObject(0), self.GetTimestepValues())
+        outputs.GetInformationObject(0).Set(self.CAN_HANDLE_PIECE_REQUEST(), 1)
         return 1
 
     def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
@@ -49,7 +52,7 @@ class CaseReader(Algorithm):
             open_run(self.values["FileName"] or ""),
             choice(self.values, "Field", ("fem", "passc")),
         )
-        grid = stored_grid(run, field, time)
+        grid = own_share(stored_grid(run, field, time))
         stored = run.frame_at(time if field == "fem" else None).time
         manifest = str((run.path / MANIFEST).absolute())
         add_arrays(

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 from passc_core.errors import InputError
 from passc_core.features.detection import section_of
 from passc_core.measures.differences import correction_of, difference, norms
-from passc_core.reading.datasets import metadata_of
+from passc_core.reading.result import stored_with
 from passc_core.views.drawing import flow_surface
 from passc_filters.algorithm import Algorithm, run_of, table
 from passc_filters.detection import STREAM, settings
@@ -34,7 +34,7 @@ class Difference(Algorithm):
         if len(flows) == 2:
             arrays = difference(*flows)
         else:
-            marks = metadata_of(inputs[0])
+            marks = stored_with(inputs[0])
             if "passc_field" not in marks:
                 raise InputError(
                     "One input gives PASSC minus FEM, so it must be a PASSC run; else select two "

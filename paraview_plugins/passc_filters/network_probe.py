@@ -8,6 +8,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkImageData
 from passc_core.errors import PasscError
 from passc_core.networks.fields import NetworkField
 from passc_core.networks.probing import POINT_LIMIT, fill, own_grid
+from passc_core.reading import ranks
 from passc_core.runs.folder import open_run
 from passc_filters.algorithm import PIPELINE, Algorithm, advertise_times, run_of, warn
 from passc_filters.properties import Property, passc_filter
@@ -41,6 +42,12 @@ _PROPERTIES = [
 ]
 
 
+def _bounds(data: Any) -> list[float]:
+    """In x and y, over all ranks."""
+    pieces = ranks.gather_lists([data.GetBounds()] if data.GetNumberOfPoints() else [])
+    return [end((box[i] for box in pieces), default=0.0) for i, end in enumerate((min, max) * 2)]
+
+
 @passc_filter("Network Probe", _PROPERTIES, "Any dataset: a line, a plane, points, or a mesh.")
 class NetworkProbe(Algorithm):
     """Evaluates a run's correction network at any points, at the pipeline's time.
@@ -51,6 +58,7 @@ class NetworkProbe(Algorithm):
 
     outputs: ClassVar = {"Field": "vtkDataSet"}
     input_type = "vtkDataSet"
+    is_distributed = True
     _loaded: tuple[Any, NetworkField] | None = None
 
     @property
@@ -85,9 +93,7 @@ class NetworkProbe(Algorithm):
         if not network.covers(time):
             warn(network.outside_window(time))
         if self._gridded:
-            bounds = (
-                self.values["Bounds"] if any(self.values["Bounds"]) else inputs[0].GetBounds()[:4]
-            )
+            bounds = self.values["Bounds"] if any(self.values["Bounds"]) else _bounds(inputs[0])
             output = own_grid(bounds, self.values["Resolution"])
         else:
             output = inputs[0].NewInstance()

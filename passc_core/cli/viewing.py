@@ -59,9 +59,10 @@ def render(
 def pvpython(
     script: Annotated[Path, Argument(metavar="SCRIPT")],
     arguments: Annotated[list[str] | None, Argument(metavar="[ARGS]...")] = None,
+    ranks: Annotated[int, Option(min=1, help="Run it in pvbatch, on this many MPI ranks.")] = 1,
 ) -> None:
     """Run a script in pvpython, with the plugins loaded. It needs no display."""
     if not script.is_file():
         raise InputError(f"{script} does not exist; check the path.")
-    status = paraview.run_pvpython([str(script.absolute()), *(arguments or [])])
+    status = paraview.run_pvpython([str(script.absolute()), *(arguments or [])], ranks)
     raise typer.Exit(status if status >= 0 else 1)

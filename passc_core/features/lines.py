@@ -21,7 +21,8 @@ _LEAVES_CELL, _LEAVES_GAS, _ENTERS_GAS, _ENTERS_PIECE = range(4)
 class Line:
     """One unbroken stretch of gas. Sample i lies ``fractions[i]`` of the way along ``edges[i]``.
 
-    ``cells`` is the length along the stream of the cell that the line has just crossed.
+    ``cells`` is the length along the stream of the cell that the line has just crossed, or 0 where
+    the sample is on a rim or a seam.
     """
 
     positions: np.ndarray
@@ -35,8 +36,9 @@ class Line:
 
     def cell_size(self, start: float, end: float) -> float:
         """That of the longest cell between two positions."""
-        first, last = np.searchsorted(self.positions, (start, end))
-        return float(self.cells[min(first, len(self.cells) - 1) : last + 1].max())
+        positions, cells = (values[self.cells > 0] for values in (self.positions, self.cells))
+        first, last = np.searchsorted(positions, (start, end))
+        return float(cells[min(first, len(cells) - 1) : last + 1].max())
 
 
 def cut(flow: Flow, laterals: np.ndarray) -> list[list[Line]]:
@@ -67,7 +69,7 @@ def cut(flow: Flow, laterals: np.ndarray) -> list[list[Line]]:
     starts = np.flatnonzero(np.concatenate([[True], gaps | (np.diff(line) > 0), [True]]))
     lines: list[list[Line]] = [[] for _ in laterals]
     for part in map(slice, starts[:-1], starts[1:]):
-        if part.stop > part.start + 2:
+        if part.stop > part.start + 2 and cells[part].any():
             lines[line[part.start]].append(
                 Line(positions[part], edges[part], fractions[part], cells[part])
             )

@@ -26,7 +26,7 @@ class Rim:
     """``faces`` is (m, d) node numbers, and ``joints`` the same with coincident nodes as one.
 
     ``normals`` point out of the mesh, and are as long as the faces are large. ``outermost`` marks
-    the faces on the convex hull.
+    the faces on the convex hull. ``origins`` numbers them among the faces that were offered.
     """
 
     points: np.ndarray
@@ -34,6 +34,7 @@ class Rim:
     joints: np.ndarray
     normals: np.ndarray
     outermost: np.ndarray
+    origins: np.ndarray
 
     @cached_property
     def areas(self) -> np.ndarray:
@@ -84,9 +85,8 @@ def find_rim(points: np.ndarray, faces: np.ndarray, polygons: np.ndarray | None 
     polygons = np.arange(len(faces)) if polygons is None else polygons
     collapsed = (joints == np.roll(joints, 1, axis=1)).any(axis=1) | ~normals.any(axis=1)
     unmatched, repeated = _twins(points, joints, normals, polygons)
-    faces, joints, normals, repeated = (
-        values[unmatched & ~collapsed] for values in (faces, joints, normals, repeated)
-    )
+    origins = np.flatnonzero(unmatched & ~collapsed)
+    faces, joints, normals, repeated = (a[origins] for a in (faces, joints, normals, repeated))
     corners, areas = points[faces], np.linalg.norm(normals, axis=1, keepdims=True)
     centres = corners.mean(axis=1)
     outermost = _on_convex_hull(centres, normals / areas)
@@ -94,7 +94,7 @@ def find_rim(points: np.ndarray, faces: np.ndarray, polygons: np.ndarray | None 
     if len(inner):
         beyond = centres + _LOOK_BEYOND * _sizes(areas, faces.shape[1]) * normals / areas
         exposed[inner] &= coverage(corners, normals, beyond[inner]) < 0.5
-    return Rim(points, faces[exposed], joints[exposed], normals[exposed], outermost[exposed])
+    return Rim(points, *(a[exposed] for a in (faces, joints, normals, outermost, origins)))
 
 
 def _twins(

@@ -93,13 +93,27 @@ def virtual_display() -> Iterator[dict[str, str]]:
             server.terminate()
 
 
-def run_pvpython(arguments: Sequence[str]) -> int:
-    program = find("pvpython")
+def run_pvpython(arguments: Sequence[str], ranks: int = 1) -> int:
+    environment = plugin_environment()
+    command = [find("pvpython")] if ranks == 1 else _pvbatch_on(ranks, environment)
     with ExitStack() as stack:
         display = {} if has_display() else stack.enter_context(virtual_display())
         return subprocess.run(
-            [program, *arguments], env=plugin_environment() | display, check=False
+            [*command, *arguments], env=environment | display, check=False
         ).returncode
+
+
+def _pvbatch_on(ranks: int, environment: dict[str, str]) -> list[str]:
+    """With the MPI that ParaView was built for: its own or the system's, and never the solver's."""
+    pvbatch = Path(find("pvbatch"))
+    environment["PATH"] = os.pathsep.join([str(pvbatch.parent), environment.get("PATH", "")])
+    mpiexec = shutil.which("mpiexec", path=environment["PATH"])
+    if mpiexec is None:
+        raise InputError(
+            f"There is no mpiexec beside {pvbatch} or on PATH; use a ParaView that is built with "
+            "MPI (on Debian: apt-get install openmpi-bin)."
+        )
+    return [mpiexec, "-n", str(ranks), pvbatch.name]
 
 
 def run_job(job: dict[str, Any]) -> Iterator[str]:

@@ -139,9 +139,8 @@ def _spike(detection: Detection, shock: BowShock) -> str:
 
 
 def _cells(detection: Detection, shock: BowShock) -> str:
-    inside = shock.line.positions > shock.vertex[0]
-    lengths, cells = np.diff(shock.line.positions, prepend=0)[inside], shock.line.cells[inside]
-    count = (lengths[cells > 0] / cells[cells > 0]).sum()
+    positions, cells = (a[shock.line.cells > 0] for a in (shock.line.positions, shock.line.cells))
+    count = (np.diff(positions.clip(min=shock.vertex[0])) / cells[1:]).sum()
     if count < _LEAST_CELLS:
         return (
             f"There are only about {count:.0f} cells across the shock layer, so the stand-off is "

@@ -12,6 +12,7 @@ from vtkmodules.vtkCommonDataModel import vtkImageData
 from passc_core.errors import InputError
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.networks.fields import NetworkField
+from passc_core.reading import ranks
 from passc_core.runs.frames import flow_arrays, stream_arrays
 
 POINT_LIMIT = 100_000_000
@@ -28,7 +29,8 @@ def own_grid(bounds: Sequence[float], resolution: Sequence[int]) -> vtkImageData
             f"{POINT_LIMIT:,} points."
         )
     grid = vtkImageData()
-    grid.SetDimensions(columns, rows, 1)
+    first, last = ((rows - 1) * rank // ranks.count() for rank in (ranks.own(), ranks.own() + 1))
+    grid.SetExtent(0, columns - 1, first, last, 0, 0)  # this rank's rows
     grid.SetOrigin(left, bottom, 0)
     grid.SetSpacing((right - left) / (columns - 1), (top - bottom) / (rows - 1), 1)
     return grid

@@ -113,8 +113,9 @@ def _detected(role: str, widths: Mapping[str, int]) -> tuple[str, ...]:
     }
     exact = {name for row in CONVENTIONS for name in getattr(row, role)}
     for keys in (whole, stems):
-        # The last of equal keys wins: a mixture's array, and PeleC's rho_E over its rho_e.
-        names = sorted(reversed(keys), key=lambda name: (name.endswith("mixture"), name in exact))
+        # Of equal keys the last wins: a mixture's array, PeleC's rho_E over its rho_e, or the first.
+        names = list(keys)[::-1]
+        names.sort(key=lambda name: (name.endswith("mixture"), name in exact))
         scalars = {keys[name]: name for name in names if widths[name] == 1}
         vectors = {keys[name]: name for name in names if widths[name] in (2, 3)}
         for components in _known(role):

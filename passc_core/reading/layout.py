@@ -9,7 +9,7 @@ import numpy as np
 from passc_core.errors import InputError
 from passc_core.geometry.plane import Plane, across, unit
 from passc_core.geometry.rim import area_vectors
-from passc_core.reading import surfaces
+from passc_core.reading import ranks, surfaces
 from passc_core.reading.pieces import Pieces
 from passc_core.reading.surfaces import Surface
 
@@ -36,7 +36,8 @@ def find_layout(pieces: Pieces) -> Layout:
         return Layout(surface, _plane_of(surface.points))
     skin = surfaces.skin(pieces.datasets)
     # One cell thick, every cell has two faces on the skin.
-    thin = skin.polygons[-1] + 1 >= 2 * sum(piece.GetNumberOfCells() for piece in pieces.datasets)
+    cells = sum(ranks.gather_lists([piece.GetNumberOfCells() for piece in pieces.datasets]))
+    thin = skin.polygons[-1] + 1 >= 2 * cells
     sides = _two_sides(skin) if thin else None
     if sides is None:
         return Layout(skin, None)

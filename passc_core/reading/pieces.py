@@ -6,7 +6,7 @@ a body that is immersed in the grid.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from vtkmodules.vtkFiltersCore import vtkPointDataToCellData
 
 from passc_core.errors import InputError
 from passc_core.geometry.vtk_arrays import add_arrays
+from passc_core.reading import ranks
 from passc_core.reading.arrays import Names, Values, find_names, plain
 from passc_core.reading.datasets import (
     GHOSTS,
@@ -36,7 +37,7 @@ _SAMPLE_COUNT = 6000
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """The flow's arrays are on the cells of every dataset if ``on_cells``, else on the points."""
+    """This rank's ``datasets``. The flow's arrays are on their cells if ``on_cells``, else on the points."""
 
     datasets: list[Any]
     dimension: int
@@ -47,44 +48,65 @@ class Pieces:
         return named_arrays(dataset.GetCellData() if self.on_cells else dataset.GetPointData())
 
     def samples(self) -> Values:
-        """The variables at places spread evenly through the numbering."""
+        """The variables at places spread evenly through the numbering, from all ranks."""
         stored = [self.arrays(dataset) for dataset in self.datasets]
-        count = sum(len(arrays[self.names.arrays[0]]) for arrays in stored)
-        share = min(_SAMPLE_COUNT / count, 1.0)
+        count = sum(ranks.gather(sum(len(arrays[self.names.arrays[0]]) for arrays in stored)))
+        stride = max(count / _SAMPLE_COUNT, 1.0)
 
         def some(array: np.ndarray) -> np.ndarray:
-            return array[np.arange(0, len(array) - 0.5, 1 / share).astype(int)]
+            return array.take(np.arange(0, len(array) - 0.5, stride).astype(int), axis=0)
 
-        return self.names.values(lambda name: np.concatenate([some(a[name]) for a in stored]))
+        parts = ranks.gather_lists([{n: some(a[n]) for n in self.names.arrays} for a in stored])
+        return self.names.values(lambda name: np.concatenate([part[name] for part in parts]))
+
+
+@dataclass(frozen=True)
+class _Contents:
+    """What a block holds: its arrays' numbers of components, by name."""
+
+    dimension: int
+    cells: int
+    on_points: dict[str, int]
+    on_cells: dict[str, int]
+
+
+def _contents(block: Any) -> _Contents:
+    on_points, on_cells = (
+        {name: array[:1].size for name, array in named_arrays(attributes).items() if name != GHOSTS}
+        for attributes in (block.GetPointData(), block.GetCellData())
+    )
+    return _Contents(cell_dimension(block), block.GetNumberOfCells(), on_points, on_cells)
 
 
 def find_pieces(data: Any, settings: Settings) -> Pieces:
-    blocks = [(block, cell_dimension(block)) for block in leaves(data) if block.GetNumberOfCells()]
-    if not blocks:
+    """On several ranks all must call it, and some may be left with no cells."""
+    blocks = [(block, _contents(block)) for block in leaves(data) if block.GetNumberOfCells()]
+    everywhere = ranks.gather_lists([contents for _, contents in blocks])
+    if not everywhere:
         raise InputError("The data is empty; choose a dataset or a time that has cells.")
-    dimension = max(size for _, size in blocks)
-    if dimension < 2:
+    main = max(everywhere, key=lambda contents: (contents.dimension, contents.cells))
+    if main.dimension < 2:
         raise InputError("The data has only points or lines; use the flow field itself.")
-    datasets = [block for block, size in blocks if size == dimension]
-    largest = max(datasets, key=lambda block: block.GetNumberOfCells())
-    on_points, on_cells = (named_arrays(a) for a in (largest.GetPointData(), largest.GetCellData()))
-    widths = {name: array[:1].size for name, array in {**on_points, **on_cells}.items()}
-    widths.pop(GHOSTS, None)
-    names = find_names(widths, settings.arrays)
+    names = find_names({**main.on_points, **main.on_cells}, settings.arrays)
+    wanted = set(names.arrays)
+    datasets = [
+        block
+        for block, own in blocks
+        if own.dimension == main.dimension and wanted <= {*own.on_points, *own.on_cells}
+    ]  # neither boundary patches, nor solid regions, which have no velocity
 
     # Where both are present, the points' values were nearly always averaged from the cells'.
-    centred = all(name in on_cells for name in names.arrays)
-    if not centred and not all(name in on_points for name in names.arrays):
+    centred = wanted <= set(main.on_cells)
+    if not centred and not wanted <= set(main.on_points):
         datasets, centred = [_all_on_cells(dataset) for dataset in datasets], True
-    every = Pieces(datasets, dimension, names, centred)
-    complete = [block for block in datasets if set(names.arrays) <= set(every.arrays(block))]
-    pieces = Pieces(complete, dimension, names, centred)  # a solid region has no velocity
+    pieces = Pieces(datasets, main.dimension, names, centred)
+    pieces = replace(pieces, datasets=[d for d in datasets if wanted <= set(pieces.arrays(d))])
     solid = _Solid(pieces.samples())
-    live = [_gas_cells(pieces, dataset, solid) for dataset in complete]
+    live = [_gas_cells(pieces, dataset, solid) for dataset in pieces.datasets]
     live = [dataset for dataset in live if dataset.GetNumberOfCells()]
-    if not live:
+    if not any(ranks.gather(len(live))):
         raise InputError("The data holds no finite values; choose another time or dataset.")
-    return Pieces(live, dimension, names, centred)
+    return replace(pieces, datasets=live)
 
 
 def _all_on_cells(dataset: Any) -> Any:

@@ -13,7 +13,7 @@ from passc_core.geometry.mesh import Mesh, signed_areas
 from passc_core.geometry.plane import Plane, across
 from passc_core.geometry.rim import Rim, find_rim
 from passc_core.geometry.vtk_arrays import in_3d
-from passc_core.reading import surfaces
+from passc_core.reading import ranks, surfaces
 from passc_core.reading.arrays import Values
 from passc_core.reading.closure import Closure, close, is_from_passc
 from passc_core.reading.datasets import metadata_of
@@ -94,20 +94,27 @@ def read_result(data: Any, settings: Settings) -> Result:
     pieces = find_pieces(data, settings)
     layout = find_layout(pieces)
     surface, plane = layout.surface, layout.plane
-    values = _values(pieces, surface)
     if plane is None:
         mesh, rim = None, find_rim(surface.points, surface.triangles, surface.polygons)
+        # Cells along the seams have no say in the values on the boundary.
+        surface = replace(surface, triangles=rim.faces, polygons=surface.polygons[rim.origins])
     else:
         mesh = _flattened(surface, plane)
         rim = find_rim(mesh.points, mesh.boundary)
+    values = _values(pieces, surface)
     normals = rim.normals if plane is None else rim.normals @ plane.axes
-    stored = metadata_of(data)
+    stored = stored_with(data)
     with np.errstate(divide="ignore", invalid="ignore"):
         inflow = find_inflow(rim, normals, values, _given_direction(settings, plane))
         closure = close(
             pieces.samples(), _peak(rim, values), inflow, pieces.names, settings, stored
         )
     return Result(pieces, layout, mesh, rim, values, inflow.direction, closure, settings, stored)
+
+
+def stored_with(data: Any) -> dict[str, Any]:
+    """The field data of all ranks, as one without cells may have none."""
+    return dict(ranks.gather_lists(list(metadata_of(data).items()) if data is not None else []))
 
 
 def _values(pieces: Pieces, surface: Surface) -> Values:

@@ -16,6 +16,7 @@ from passc_core.errors import InputError
 from passc_core.geometry.grouping import spread
 from passc_core.geometry.plane import Plane
 from passc_core.geometry.rim import area_vectors, find_joints
+from passc_core.reading import ranks
 from passc_core.reading.datasets import (
     cell_lists,
     cell_types,
@@ -72,12 +73,16 @@ class Surface:
 
 
 def flat_cells(datasets: Sequence[Any]) -> Surface:
-    return _joined([_surface(_as_polygons(dataset)) for dataset in datasets])
+    with ranks.together():
+        parts = [_surface(_as_polygons(dataset)) for dataset in datasets]
+    return _joined(parts)
 
 
 def skin(datasets: Sequence[Any]) -> Surface:
     """The faces that only one cell of a piece has, turned outwards."""
-    return _joined([_skin(dataset) for dataset in datasets])
+    with ranks.together():
+        parts = [_skin(dataset) for dataset in datasets]
+    return _joined(parts)
 
 
 def cut(datasets: Sequence[Any], plane: Plane) -> Surface:
@@ -91,7 +96,9 @@ def cut(datasets: Sequence[Any], plane: Plane) -> Surface:
         cutter.GenerateTrianglesOff()  # one polygon for each cell, so that each counts once
         cutter.SetOutputPointsPrecision(cutter.DOUBLE_PRECISION)
         parts.append(passed_through(cutter, dataset))
-    return _joined([_surface(part) for part in parts if part.GetNumberOfPolys()])
+    with ranks.together():
+        sections = [_surface(part) for part in parts if part.GetNumberOfPolys()]
+    return _joined(sections)
 
 
 def _as_polygons(dataset: Any) -> Any:
@@ -142,7 +149,9 @@ def _centres(dataset: Any, cells: Any) -> np.ndarray:
     return np.add.reduceat(coordinates(dataset)[nodes], offsets[:-1]) / np.diff(offsets)[:, None]
 
 
-def _joined(parts: Sequence[Surface]) -> Surface:
+def _joined(own: list[Surface]) -> Surface:
+    """With those of the other ranks."""
+    parts = ranks.gather_lists(own)
     if not parts:
         raise InputError("The plane of the measurement misses the data; check the given nose.")
     if len(parts) == 1:

@@ -2,7 +2,7 @@ import json
 import textwrap
 
 import pytest
-from support import bow_shock, dataset, passc
+from support import ANY_RANKS, bow_shock, dataset, passc
 
 from passc_core.runs.frames import write_grid
 
@@ -47,8 +47,15 @@ def script(tmp_path):
 def pvpython(script):
     """Run a script in the real pvpython, with no display. It must print only the ``warnings``."""
 
-    def run(body, *arguments, warnings=()):
-        result = passc("pvpython", script(body), *arguments, environment={"DISPLAY": ""})
+    def run(body, *arguments, warnings=(), ranks=1):
+        result = passc(
+            "pvpython",
+            "--ranks",
+            ranks,
+            script(body),
+            *arguments,
+            environment={"DISPLAY": "", **ANY_RANKS},
+        )
         lines = [line for line in result.stderr.splitlines() if line.strip()]
         assert all(any(warning in line for warning in warnings) for line in lines), result.stderr
         assert all(warning in result.stderr for warning in warnings), result.stderr

@@ -39,30 +39,6 @@ def test_a_server_on_loopback_gives_the_same_numbers(pvpython, sharp):
     )
 
 
-def test_two_ranks_refuse_clearly(script, known):
-    body = """
-    standoff = PASSCStandOffDistance(OpenDataFile(path))
-    answer(**row(standoff))
-    """
-    command = [
-        paraview.find("mpiexec"),
-        "--allow-run-as-root",
-        "--oversubscribe",
-        "-n",
-        "2",
-        "/usr/bin/pvbatch",
-    ]
-    result = subprocess.run(
-        [*command, script(body), known],
-        env=paraview.plugin_environment(),
-        capture_output=True,
-        text=True,
-        timeout=120,
-    )
-    row = json.loads(result.stdout.partition("ANSWER")[2])
-    assert "on one rank" in row["status"] and "Traceback" not in result.stderr
-
-
 def test_stock_paraview_opens_the_series_and_the_vtx_output(script, solved):
     body = """
     readers = {"pvd": OpenDataFile(path + "/fem.pvd")}

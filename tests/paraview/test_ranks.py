@@ -1,0 +1,80 @@
+"""Every filter gives the same numbers however the data is shared out between ranks."""
+
+import socket
+import subprocess
+
+import pytest
+from drawn import Draw, build
+from support import ANY_RANKS, ROOT
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
+
+from passc_core.launching import paraview
+
+# As it is read, a file lies on the first rank alone. Redistributed, it is cut through the nose.
+MEASURE = """
+from paraview import simple
+names = "StandOffDistance RayleighPitot ShockFront FlowQuantities ExactShockLayer Forces".split()
+case, found = simple.PASSCCaseReader(FileName=path), {}
+flat, solid = (simple.OpenDataFile(name) for name in sys.argv[2:4])
+sources = {"run": case, "one rank": flat, "2d": simple.RedistributeDataSet(flat),
+           "3d": simple.RedistributeDataSet(solid)}
+for label, source in sources.items():
+    for name in names + ["ConservationResidual"] * (label != "3d") + ["Difference"] * (label == "run"):
+        for key, value in row(getattr(simple, "PASSC" + name)(source), 1e-3).items():
+            found[" ".join([label, name, key])] = value
+for points in ("Input", "Grid"):
+    probe = simple.PASSCNetworkProbe(case, Points=points, Resolution=[40, 31])
+    probe.UpdatePipeline(1e-3)
+    found[points + " pressure"] = probe.PointData["pressure"].GetRange()[1]
+    found[points + " cells"] = probe.GetDataInformation().GetNumberOfCells()
+answer(ranks=servermanager.ActiveConnection.GetNumberOfDataPartitions(), **found)
+"""
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("ranks")
+    draws = {
+        "flat.vtu": Draw(mesh="simplices", cell_data=True),
+        "solid.vtu": Draw(domain="3d", mesh="simplices", cell_data=True, cells_across=10),
+    }
+    for name, draw in draws.items():
+        writer = vtkXMLUnstructuredGridWriter()
+        writer.SetInputData(build(draw)[0])
+        writer.SetFileName(str(folder / name))
+        writer.SetDataModeToBinary()
+        writer.Write()
+    return ROOT / "tests/data/version-1/steady-sharp/case.passc", *(folder / name for name in draws)
+
+
+def on_a_server(pvpython, files, ranks):
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        port = spare.getsockname()[1]
+    command = [paraview.find("mpiexec"), "-n", str(ranks), "pvserver", f"--server-port={port}"]
+    with subprocess.Popen(
+        [*command, "--hostname=127.0.0.1"],
+        env=paraview.plugin_environment() | ANY_RANKS,
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as server:
+        try:
+            assert any("Accepting connection" in line for line in server.stdout)
+            return pvpython(f"Connect('127.0.0.1', {port})\n{MEASURE}", *files)
+        finally:
+            server.terminate()
+
+
+def test_one_two_and_three_ranks_agree_in_pvbatch_and_through_a_server(pvpython, files):
+    alone = pvpython(MEASURE, *files)
+    assert alone.pop("ranks") == 1
+    assert {value for key, value in alone.items() if key.endswith("status")} == {"ok"}
+    for ranks, run in (
+        (3, lambda: pvpython(MEASURE, *files, ranks=3)),
+        (2, lambda: on_a_server(pvpython, files, 2)),
+    ):
+        shared = run()
+        assert shared.pop("ranks") == ranks
+        for key, value in alone.items():
+            if not isinstance(value, str):
+                value = pytest.approx(value, rel=1e-3, abs=1e-6, nan_ok=True)
+            assert shared[key] == value, key
