@@ -14,6 +14,8 @@ from passc_core.reading.flow import Flow
 
 _HAIR = 5e-4
 """Of the nose's size. In half a domain the stagnation line is the edge, and is moved in this far."""
+_OFF_THE_GRID = 1e-7
+"""Likewise. A line along a row of nodes would otherwise take its cells from either side by chance."""
 _LEAVES_CELL, _LEAVES_GAS, _ENTERS_GAS, _ENTERS_PIECE = range(4)
 
 
@@ -78,7 +80,7 @@ def cut(flow: Flow, laterals: np.ndarray) -> list[list[Line]]:
 
 def lines_to_wall(flow: Flow, body: Body, offsets: np.ndarray) -> list[Line | None]:
     """The stretches that end on the body, at rising offsets from its nose. A half has one side."""
-    laterals = body.nose[1] + offsets * (body.side or 1)
+    laterals = body.nose[1] + (offsets + _OFF_THE_GRID * body.nose_size) * (body.side or 1)
     if body.side:
         mirror = flow.aligned[flow.boundary.rim.faces[lengthwise(flow.boundary)].ravel()]
         near = abs(mirror[:, 1] - body.nose[1]) < 0.02 * abs(mirror[:, 0] - body.nose[0])

@@ -26,6 +26,7 @@ from passc_core.reading.datasets import (
     passed_through,
 )
 
+_ASKEW = np.array([1.0, 0.618, 0.414])
 _OWNERS = "vtkOriginalCellIds"
 
 
@@ -112,7 +113,6 @@ def _as_polygons(dataset: Any) -> Any:
 
 
 def _surface(data: Any) -> Surface:
-    """Each polygon becomes a fan of triangles."""
     is_polydata = data.IsA("vtkPolyData")
     nodes, offsets = cell_lists(data.GetPolys() if is_polydata else data.GetCells())
     count, points = len(offsets) - 1, coordinates(data)
@@ -121,11 +121,21 @@ def _surface(data: Any) -> Surface:
     if len(nodes) == 3 * count:
         polygons, triangles = np.arange(count), nodes.reshape(-1, 3)
     else:
-        polygons, second = spread(offsets[:-1] + 1, (np.diff(offsets) - 2).clip(min=0))
-        triangles = nodes[np.column_stack([offsets[polygons], second, second + 1])]
+        polygons, triangles = _fans(points, nodes, offsets)
     first = data.GetNumberOfVerts() + data.GetNumberOfLines() if is_polydata else 0
     on_cells = {name: a[first:] for name, a in named_arrays(data.GetCellData()).items()}
     return Surface(points, triangles, polygons, named_arrays(data.GetPointData()), on_cells)
+
+
+def _fans(points: np.ndarray, nodes: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Each polygon as triangles round its lowest corner, so that its numbering does not matter."""
+    starts, corners = offsets[:-1], np.diff(offsets)
+    heights = (points @ _ASKEW)[nodes]
+    lowest = np.flatnonzero(heights == np.repeat(np.minimum.reduceat(heights, starts), corners))
+    hubs = lowest[np.searchsorted(lowest, starts)] - starts
+    polygons, second = spread(hubs + 1, (corners - 2).clip(min=0))
+    turns = np.column_stack([hubs[polygons], second, second + 1]) % corners[polygons, None]
+    return polygons, nodes[starts[polygons, None] + turns]
 
 
 def _skin(dataset: Any) -> Surface:

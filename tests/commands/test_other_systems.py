@@ -44,6 +44,7 @@ main()
         (["measure", RUN], "Δ/R"),
         (["measure", RUN / "fem" / "step-0000082.vtu"], "Δ/R"),
         (["probe", RUN, "points.csv", "--field", "passc"], "1.165"),
+        (["wall", RUN], "pressure_coefficient"),
         (["exact", "--mach", "5"], "0.479"),
         (["plugin", "pack", "Δ.py"], "Δ.py"),
     ],
