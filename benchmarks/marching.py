@@ -16,8 +16,8 @@ from passc_core.runs.anchors import Anchors
 from passc_core.runs.folder import Run
 from passc_core.solver.domain import Domain
 from passc_core.solver.marching.transient import TimeMarcher
-from passc_core.solver.scheme.assembly import UflAssembler
 from passc_core.solver.scheme.kernel import KernelAssembler
+from passc_core.solver.scheme.ufl_assembly import UflAssembler
 
 
 def march(run: Run, start: Anchors, steps: int, settings: dict[str, Any]) -> tuple[float, Anchors]:

@@ -19,7 +19,7 @@ from passc_core.measures.sources import measure_source, settings_from
 from passc_core.networks.fields import probe_run
 from passc_core.reading.settings import Settings
 from passc_core.runs.folder import METRICS, Run, is_run, open_run
-from passc_core.runs.frames import flow_arrays
+from passc_core.runs.frames import state_arrays
 from passc_core.runs.writing import locked
 
 __all__ = ["measure", "open_run", "probe", "solve", "train"]
@@ -115,7 +115,7 @@ def probe(
         )
     if field not in ("fem", "passc"):
         raise InputError(f"There is no field {field!r}; use fem or passc.")
-    arrays = flow_arrays(probe_run(run, places, field, time), run.stream.gas)
+    arrays = state_arrays(probe_run(run, places, field, time), run.stream)
     density, (u, v, _) = arrays.pop("density"), arrays.pop("velocity").T
     return {
         "x": places[:, 0],

@@ -12,6 +12,14 @@ _FEATURES = {
         ("dolfinx", "petsc4py", "gmsh", "meshio", "h5py"),
         'run pip install ".[solve]" in the PASSC source folder',
     ),
+    "equilibrium gases": (
+        ("cantera", "scipy"),
+        'run pip install ".[solve]" in the PASSC source folder',
+    ),
+    "the standard atmosphere": (
+        ("fluids",),
+        'run pip install ".[solve]" in the PASSC source folder',
+    ),
     "training": (("torch",), 'run pip install ".[train]" in the PASSC source folder'),
     "checkpoints": (
         ("adios4dolfinx", "adios2"),

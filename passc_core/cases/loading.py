@@ -16,6 +16,13 @@ from passc_core.files import read_text
 BUILTIN = Path(__file__).parent / "builtin"
 SIZE_LIMIT = 2**20
 _PATH_KEYS = ("mesh.file", "initial.checkpoint")
+_STATE = ("density", "temperature", "pressure")
+_DISPLACES = {
+    "freestream.mach": ["freestream.speed"],
+    "freestream.speed": ["freestream.mach"],
+    "freestream.altitude": [f"freestream.{name}" for name in _STATE],
+    "gas.name": ["gas.gamma", "gas.gas_constant"],
+}
 _SWITCH = re.compile(
     r"^([\w. \t]+=[ \t]*)(true|false)(?=[ \t]*(#|$))", re.IGNORECASE | re.MULTILINE
 )
@@ -77,6 +84,7 @@ def load_case(source: str | Path, overrides: Mapping[str, Any] | None = None) ->
 def build_case(content: Mapping[str, Any], overrides: Mapping[str, Any], origin: str) -> Case:
     """Check ``content`` with dotted-key ``overrides`` laid over it. Messages name ``origin``."""
     merged = deepcopy(dict(content))
+    _drop_displaced(merged, overrides)
     for key, value in overrides.items():
         if key in _PATH_KEYS and isinstance(value, str | Path):
             value = _absolute(value, Path.cwd())
@@ -98,6 +106,17 @@ def build_case(content: Mapping[str, Any], overrides: Mapping[str, Any], origin:
             "--set" if any(key in (name, name.partition(".")[0]) for name in overrides) else origin
         )
         raise InputError(f"{where}: {_explain(key, problem)}") from None
+
+
+def _drop_displaced(content: dict[str, Any], overrides: Mapping[str, Any]) -> None:
+    """An override cannot remove a key, so it displaces those that set the same thing another way."""
+    displaced = [name for key in overrides for name in _DISPLACES.get(key, ())]
+    if sum(f"freestream.{name}" in overrides for name in _STATE) >= 2:
+        displaced.append("freestream.altitude")
+    for key in displaced:
+        section, name = key.split(".")
+        if isinstance(content.get(section), dict):
+            content[section].pop(name, None)
 
 
 def _parse_toml(text: str) -> dict[str, Any]:

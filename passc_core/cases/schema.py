@@ -1,16 +1,20 @@
 """Every key of a case, with its default and limits. Units are SI, and angles are in degrees."""
 
-from typing import Annotated, Literal, Self
+import math
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from passc_core.physics.gas import FreeStream, Gas
+from passc_core.cases import gases
+from passc_core.physics.gas import FreeStream
 
 RADIUS = 0.05
 CENTRE = (0.5, 0.5)
-"""The paper's cylinder, in metres. Every generated body has this nose."""
+"""The paper's cylinder, in metres. Every generated body has this nose, at the origin if it is
+axisymmetric."""
 
 type BoundaryKind = Literal["inflow", "outflow", "farfield", "wall", "symmetry"]
+_SAME_GAS = 5e-3  # handbooks round a gas's constants differently
 Positive = Annotated[float, Field(gt=0, le=1e12)]
 
 
@@ -19,11 +23,18 @@ class Section(BaseModel):
 
 
 class FreeStreamSettings(Section):
-    mach: float = Field(default=5.0, gt=1, le=100)
+    mach: Annotated[float, Field(gt=1, le=100)] | None = 5.0
+    speed: Positive | None = None
+    altitude: Annotated[float, Field(ge=-610, le=86_000)] | None = None
     density: Positive | None = None
     temperature: Positive | None = None
     pressure: Positive | None = None
     angle: float = Field(default=0.0, ge=-180, le=180)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _speed_replaces_the_default_mach(cls, given: Any) -> Any:
+        return {"mach": None, **given} if isinstance(given, dict) and given.get("speed") else given
 
     @model_validator(mode="after")
     def _not_overdetermined(self) -> Self:
@@ -32,18 +43,64 @@ class FreeStreamSettings(Section):
                 "sets density, temperature and pressure, which over-determines the gas; "
                 "remove one of the three"
             )
+        if (self.mach is None) == (self.speed is None):
+            raise ValueError("takes either mach or speed; give just one of them")
+        if self.altitude is not None and (self.density or self.temperature or self.pressure):
+            raise ValueError(
+                "has an altitude, which sets density, temperature and pressure; give either the "
+                "altitude or two of those three"
+            )
         return self
 
 
 class GasSettings(Section):
+    name: Literal["air", "nitrogen", "argon", "helium", "carbon-dioxide"] | None = None
+    model: Literal["perfect", "equilibrium"] = "perfect"
     gamma: float = Field(default=1.4, gt=1, le=3)
     gas_constant: Positive = 296.8
+
+    @model_validator(mode="before")
+    @classmethod
+    def _constants_follow_the_name(cls, given: Any) -> Any:
+        if not (isinstance(given, dict) and isinstance(given.get("name"), str)):
+            return given
+        name = given["name"].lower().replace(" ", "-").replace("_", "-")
+        constants = vars(gases.PERFECT[name]) if name in gases.PERFECT else {}
+        return {**constants, **given, "name": name}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.model == "equilibrium" and self.species not in gases.MOLE_FRACTIONS:
+            raise ValueError(
+                "can be in equilibrium only as air or nitrogen; set gas.name to one of them"
+            )
+        for key, value in vars(gases.PERFECT[self.name]).items() if self.name else ():
+            if not math.isclose(getattr(self, key), value, rel_tol=_SAME_GAS):
+                raise ValueError(
+                    f"is {self.name}, whose {key} is {value:.5g}, not {getattr(self, key):g}; "
+                    f"remove gas.name or gas.{key}"
+                )
+        return self
+
+    @property
+    def species(self) -> str | None:
+        """The name, or else that of the gas with these constants."""
+        alike = (
+            name
+            for name, gas in gases.PERFECT.items()
+            if math.isclose(gas.gamma, self.gamma, rel_tol=_SAME_GAS)
+            and math.isclose(gas.gas_constant, self.gas_constant, rel_tol=_SAME_GAS)
+        )
+        return self.name or next(alike, None)
 
 
 class MeshSettings(Section):
     file: str | None = None
     scale: Positive = 1.0
-    shape: Literal["cylinder", "forebody", "ellipse", "blunted-wedge", "ramp"] = "cylinder"
+    shape: Literal["cylinder", "forebody", "ellipse", "blunted-wedge", "ramp", "capsule"] = (
+        "cylinder"
+    )
+    axisymmetric: bool = False
     aspect: float = Field(default=2.0, ge=0.4, le=4)
     wedge_angle: float = Field(default=10.0, ge=1, le=40)
     refinement: float = Field(default=1.0, ge=0.05, le=12)
@@ -62,6 +119,7 @@ class ShockCapturingSettings(Section):
     coefficient: float = Field(default=15.0, ge=0, le=1000)
     beta: Literal[1, 2] = 2
     form: Literal["advective", "residual"] = "advective"
+    scheme: Literal["auto", "paper", "metric"] = "auto"
 
 
 class SolverSettings(Section):
@@ -105,8 +163,34 @@ class Case(Section):
     output: OutputSettings = OutputSettings()
     training: TrainingSettings = TrainingSettings()
 
+    @model_validator(mode="before")
+    @classmethod
+    def _an_altitude_means_air(cls, given: Any) -> Any:
+        match given:
+            case {"freestream": {"altitude": int() | float()}}:
+                gas = given.get("gas", {})
+                if isinstance(gas, dict) and not gas.keys() & {"name", "gas_constant", "gamma"}:
+                    return {**given, "gas": {**gas, "name": "air"}}
+        return given
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.freestream.altitude is not None and self.gas.species != "air":
+            raise ValueError('freestream.altitude is in Earth\'s atmosphere; set gas.name = "air"')
+        if self.mesh.axisymmetric and self.freestream.angle:
+            raise ValueError(
+                "an axisymmetric flow runs along the x axis; set freestream.angle = 0 or "
+                "mesh.axisymmetric = false"
+            )
+        if self.mesh.shape == "capsule" and self.freestream.angle and not self.mesh.file:
+            raise ValueError(
+                "the capsule's mesh is for zero incidence; set freestream.angle = 0, or give a "
+                "mesh.file"
+            )
+        if self.gas.model == "equilibrium" and self.solver.assembly == "ufl":
+            raise ValueError(
+                'an equilibrium gas needs the compiled kernel; set solver.assembly = "compiled"'
+            )
         if self.mesh.adapt and not self.time.steady:
             raise ValueError(
                 "mesh.adapt needs a steady run; set time.steady = true or mesh.adapt = 0"
@@ -119,15 +203,14 @@ class Case(Section):
 
     @property
     def stream(self) -> FreeStream:
-        """The free stream. Where fewer than two are given, the paper's temperature comes first."""
-        given, gas = self.freestream, Gas(self.gas.gamma, self.gas.gas_constant)
-        temperature, density = given.temperature or 300.0, given.density or 1.165
-        if given.pressure and given.density:
-            temperature = given.pressure / (density * gas.gas_constant)
-        elif given.pressure:
-            density = given.pressure / (temperature * gas.gas_constant)
-        return FreeStream(gas, given.mach, density, temperature, given.angle)
+        from passc_core.cases.stream import free_stream  # which imports this file
+
+        return free_stream(self.freestream, self.gas)
+
+    @property
+    def is_plane_perfect_gas(self) -> bool:
+        return not self.mesh.axisymmetric and self.gas.model == "perfect"
 
     @property
     def courant(self) -> float:
-        return self.time.courant or (0.5 if self.freestream.mach <= 5 else 0.4)
+        return self.time.courant or (0.5 if self.stream.mach <= 5 else 0.4)

@@ -10,7 +10,10 @@ from passc_core.errors import InputError
 
 CaseName = Annotated[
     str,
-    Argument(metavar="CASE", help="A TOML file, or demo, forebody or paper-m2, -m5, -m8 or -m12."),
+    Argument(
+        metavar="CASE",
+        help="A TOML file, or demo, forebody, sphere, capsule or paper-m2, -m5, -m8 or -m12.",
+    ),
 ]
 Output = Annotated[Path, Option("--output", "-o", help="The folder to write.")]
 Overrides = Annotated[
@@ -44,14 +47,22 @@ def run(
     from passc_core.launching.mpi import launched_rank
 
     settings = _settings(overrides)
-    training = load_case(case, settings).training.model_dump()
-    environment.require("training")
-    passc_core.solve(case, output, settings, resume=resume, overwrite=overwrite, ranks=ranks)
-    if not launched_rank():
-        passc_core.train(
-            output, {f"training.{key}": value for key, value in training.items()}, resume=resume
-        )
-        _print_scores(output)
+    checked = load_case(case, settings)
+    if checked.is_plane_perfect_gas:
+        environment.require("training")
+    solved = passc_core.solve(
+        case, output, settings, resume=resume, overwrite=overwrite, ranks=ranks
+    )
+    if launched_rank():
+        return
+    if checked.is_plane_perfect_gas:
+        training = {
+            f"training.{key}": value for key, value in checked.training.model_dump().items()
+        }
+        passc_core.train(output, training, resume=resume)
+    _print_scores(output)
+    if solved.why_no_correction:
+        print(solved.why_no_correction)
 
 
 def solve(

@@ -40,6 +40,8 @@ _WORTH_COMPILING = 300  # steps of the paper preset
 
 def train(run: Run, settings: TrainingSettings, resume: bool, overwrite: bool) -> None:
     """Each training has a folder of its own, so none destroys another. The caller holds the lock."""
+    if run.why_no_correction:
+        raise InputError(run.why_no_correction)
     anchors = run.anchors()
     if not anchors.stepping.get("steps"):
         raise InputError(f"{run.path} has taken no step yet; finish it with passc solve --resume.")

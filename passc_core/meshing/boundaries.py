@@ -7,9 +7,16 @@ import numpy as np
 from passc_core.errors import InputError
 from passc_core.geometry.mesh import Mesh, cross
 
-_KINDS = {"inlet": "inflow", "outlet": "outflow", "wall": "wall", "symmetry": "symmetry"}
+_KINDS = {
+    "inlet": "inflow",
+    "outlet": "outflow",
+    "wall": "wall",
+    "symmetry": "symmetry",
+    "axis": "symmetry",
+}
 _SIDES = ("top", "bottom", "sides")
 _PARALLEL = 1e-5
+_ON_AXIS = 1e-9  # of the mesh's size: what rounding leaves of y = 0
 
 
 def conventional_kinds(mesh: Mesh, direction: np.ndarray, steady: bool) -> dict[str, str]:
@@ -51,6 +58,18 @@ def checked_kinds(mesh: Mesh, kinds: Mapping[str, str], origin: str) -> dict[str
             f"No gas enters {origin}; set one of its tags ({names}) to inflow or farfield."
         )
     return {name: kinds[name] for name in mesh.tags}
+
+
+def on_axis(mesh: Mesh, origin: str) -> Mesh:
+    """The mesh of an axisymmetric flow, with the nodes of its axis at exactly y = 0."""
+    points, rounding = mesh.points.copy(), _ON_AXIS * np.ptp(mesh.points, axis=0).max()
+    if points[:, 1].min() < -rounding:
+        raise InputError(
+            f"{origin} reaches down to y = {points[:, 1].min():g} m, across the axis; mesh only "
+            "y >= 0, or set mesh.axisymmetric = false."
+        )
+    points[points[:, 1] < rounding, 1] = 0
+    return Mesh(points, mesh.triangles, mesh.tags)
 
 
 def tag_by_geometry(mesh: Mesh, direction: np.ndarray) -> Mesh:

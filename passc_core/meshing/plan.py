@@ -9,7 +9,9 @@ from passc_core.cases.schema import Case
 from passc_core.geometry.interpolation import Interpolant
 from passc_core.geometry.mesh import Mesh, edge_keys
 from passc_core.geometry.subdivision import split_edges
-from passc_core.meshing import boundaries, forebody
+from passc_core.meshing import boundaries
+from passc_core.meshing.forebody import Forebody
+from passc_core.meshing.noses import NOSES
 from passc_core.physics.gas import FreeStream
 
 _COARSEST = 0.2
@@ -24,11 +26,17 @@ class Stage:
     adapted: bool = False
 
 
+def _forebody(case: Case) -> Forebody | None:
+    if case.mesh.file is not None or case.mesh.shape not in NOSES:
+        return None
+    return Forebody(NOSES[case.mesh.shape], case.stream, case.mesh.axisymmetric)
+
+
 def stages(case: Case) -> list[Stage]:
     settings, final = case.mesh, case.mesh.refinement
     if not case.time.steady:
         return [Stage(final)]
-    if settings.file is None and settings.shape == "forebody" and settings.adapt:
+    if _forebody(case) and settings.adapt:
         steps = np.geomspace(final, min(0.5, final), settings.adapt)[::-1]
         return [Stage(min(0.4, final)), *(Stage(float(step), True) for step in steps)]
     given = settings.file or case.initial.checkpoint
@@ -41,9 +49,10 @@ def first_mesh(case: Case, stage: Stage) -> Mesh:
     if case.mesh.file is not None:
         from passc_core.meshing.importing import import_mesh
 
-        return import_mesh(Path(case.mesh.file), case.mesh.scale)
-    if case.mesh.shape == "forebody":
-        return forebody.search_mesh(case.stream, stage.fineness)
+        mesh = import_mesh(Path(case.mesh.file), case.mesh.scale)
+        return boundaries.on_axis(mesh, case.mesh.file) if case.mesh.axisymmetric else mesh
+    if forebody := _forebody(case):
+        return forebody.search_mesh(stage.fineness)
     from passc_core.meshing.shapes import generate
 
     return generate(case.mesh.model_copy(update={"refinement": stage.fineness}))
@@ -73,11 +82,9 @@ def assign_boundaries(
 def next_mesh(case: Case, stage: Stage, mesh: Mesh, state: np.ndarray) -> Mesh:
     if not stage.adapted:
         return first_mesh(case, stage)
-    if case.mesh.file is None and case.mesh.shape == "forebody":
-        shock = forebody.find_shock(mesh, state[:, 0], case.stream)
-        return forebody.fitted_mesh(
-            case.stream, shock, stage.fineness, max(0.2 / stage.fineness, 0.1)
-        )
+    if forebody := _forebody(case):
+        shock = forebody.find_shock(mesh, state[:, 0])
+        return forebody.fitted_mesh(shock, stage.fineness, max(0.2 / stage.fineness, 0.1))
     return refine_at_shocks(mesh, state[:, 0])
 
 

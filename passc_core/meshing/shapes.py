@@ -1,4 +1,4 @@
-"""Gmsh meshes of the built-in bodies in the paper's 2 m by 1 m domain."""
+"""Gmsh meshes of the built-in bodies in the paper's 2 m by 1 m domain, or its upper half."""
 
 import math
 
@@ -18,7 +18,7 @@ _NEAR_SIZE, _GROWTH, _FAR_SIZE = 2e-3, 0.06, 11e-3
 
 
 def generate(settings: MeshSettings) -> Mesh:
-    """A mesh with the tags inlet, outlet, top, wall and (but for the ramp) bottom."""
+    """A mesh with the tags inlet, outlet, top, wall and bottom or axis; the plane ramp has neither."""
     with gmsh_session():
         gmsh.option.setNumber("Mesh.MeshSizeMax", _FAR_SIZE / settings.refinement)
         raw = _ramp(settings) if settings.shape == "ramp" else _around_body(settings)
@@ -43,9 +43,10 @@ def _ramp(settings: MeshSettings) -> RawMesh:
     lines = _polygon(
         [(0, 0), (CENTRE[0], 0), (end, (end - CENTRE[0]) * slope), (end, HEIGHT), (0, HEIGHT)]
     )
-    _surface(
-        [lines], {"wall": lines[:2], "outlet": [lines[2]], "top": [lines[3]], "inlet": [lines[4]]}
+    floor = (
+        {"axis": lines[:1], "wall": lines[1:2]} if settings.axisymmetric else {"wall": lines[:2]}
     )
+    _surface([lines], {**floor, "outlet": [lines[2]], "top": [lines[3]], "inlet": [lines[4]]})
     gmsh.model.mesh.generate(2)
     return current_mesh()
 
@@ -73,7 +74,31 @@ def _rings(settings: MeshSettings) -> np.ndarray:
     normals = (np.roll(wall, -1, axis=0) - np.roll(wall, 1, axis=0))[:, ::-1] * (1, -1)
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     heights = np.arange(max(2, round(_LAYERS * fineness)) + 1) * _LAYER_THICKNESS / fineness
-    return CENTRE + wall + heights[:, None, None] * normals
+    if not settings.axisymmetric:
+        return CENTRE + wall + heights[:, None, None] * normals
+    upper = (wall + heights[:, None, None] * normals)[:, : count // 2 + 1]
+    upper[:, [0, -1], 1] = 0
+    return upper
+
+
+def _box(rim: np.ndarray) -> list[int]:
+    """Define the surface between the rim and the domain's edge, and return the rim's lines."""
+    lines = _polygon(rim)
+    box = _polygon([(0, 0), (LENGTH, 0), (LENGTH, HEIGHT), (0, HEIGHT)])
+    _surface(
+        [box, lines],
+        {name: [line] for name, line in zip(("bottom", "outlet", "top", "inlet"), box)},
+    )
+    return lines
+
+
+def _half_box(rim: np.ndarray) -> list[int]:
+    """As `_box`, for a rim that runs from the axis behind the body to the axis ahead of it."""
+    left, right, top = -CENTRE[0], LENGTH - CENTRE[0], HEIGHT - CENTRE[1]
+    loop = _polygon(np.vstack([rim, [(left, 0), (left, top), (right, top), (right, 0)]]))
+    *lines, ahead, inlet, side, outlet, behind = loop
+    _surface([loop], {"axis": [ahead, behind], "inlet": [inlet], "top": [side], "outlet": [outlet]})
+    return lines
 
 
 def _around_body(settings: MeshSettings) -> RawMesh:
@@ -82,12 +107,8 @@ def _around_body(settings: MeshSettings) -> RawMesh:
     The layers are built here, as Gmsh's own differ from one run to the next.
     """
     rings = _rings(settings)
-    rim = _polygon(rings[-1])
-    box = _polygon([(0, 0), (LENGTH, 0), (LENGTH, HEIGHT), (0, HEIGHT)])
-    _surface(
-        [box, rim], {name: [line] for name, line in zip(("bottom", "outlet", "top", "inlet"), box)}
-    )
-    for line in rim:
+    rim = rings[-1]
+    for line in (_half_box if settings.axisymmetric else _box)(rim):
         gmsh.model.mesh.setTransfiniteCurve(line, 2)
     fields = gmsh.model.mesh.field
     distance, size = fields.add("Distance"), fields.add("MathEval")
@@ -103,11 +124,15 @@ def _around_body(settings: MeshSettings) -> RawMesh:
     nodes = np.append(len(outer.points) + np.arange(len(inner)), np.arange(len(rim))).reshape(
         len(rings), -1
     )
-    following = np.roll(nodes, -1, axis=1)
+    tags, following = dict(outer.tags), np.roll(nodes, -1, axis=1)
+    if settings.axisymmetric:
+        ends = np.stack([nodes[:-1, [0, -1]], nodes[1:, [0, -1]]], axis=-1)
+        tags["axis"] = np.vstack([tags["axis"], ends.reshape(-1, 2)])
+        nodes, following = nodes[:, :-1], following[:, :-1]
     quads = np.stack([nodes[:-1], nodes[1:], following[1:], following[:-1]], axis=-1)
     quads[::2] = np.roll(quads[::2], 1, axis=-1)
     return RawMesh(
         np.vstack([outer.points[:, :2], inner]),
         [*outer.cells, quads.reshape(-1, 4)],
-        {**outer.tags, "wall": np.column_stack([nodes[0], following[0]])},
+        {**tags, "wall": np.column_stack([nodes[0], following[0]])},
     )

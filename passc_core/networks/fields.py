@@ -14,6 +14,7 @@ from passc_core.geometry.interpolation import FluidMask, Interpolant
 from passc_core.geometry.mesh import Mesh
 from passc_core.networks.fitted import FittedShockField
 from passc_core.networks.fourier import FourierNetwork
+from passc_core.physics.gas import FreeStream
 from passc_core.reading.datasets import named_arrays
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.archives import read_archive
@@ -115,15 +116,17 @@ def probe_run(run: Run, points: np.ndarray, field: str, time: float | None) -> n
     for frame, one in zip(run.frames, np.eye(len(times))):
         weight = np.interp(time, times, one)
         if weight:
-            states += weight * _stored_states(read_grid(run.file(frame.file)))(points)
+            states += weight * _stored_states(read_grid(run.file(frame.file)), run.stream)(points)
     return states
 
 
-def _stored_states(grid: Any) -> Interpolant:
+def _stored_states(grid: Any, stream: FreeStream) -> Interpolant:
     arrays = named_arrays(grid.GetPointData())
     mesh = Mesh(
         vtk_to_numpy(grid.GetPoints().GetData())[:, :2],
         vtk_to_numpy(grid.GetCells().GetConnectivityArray()).reshape(-1, 3),
     )
     states = [arrays["density"], arrays["velocity"][:, :2], arrays["temperature"]]
+    if stream.equilibrium is not None:
+        states[-1] = arrays["pressure"] / (arrays["density"] * stream.gas.gas_constant)
     return Interpolant(mesh, np.column_stack(states))

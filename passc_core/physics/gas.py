@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+
+from passc_core.physics.equilibrium import EquilibriumTable
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,9 @@ class FreeStream:
 
     A *state* is (density, velocity x, velocity y, temperature) along an array's last axis.
     A *scaled* state is divided by the free stream's density, speed, speed and temperature.
+
+    With an ``equilibrium`` table, ``gas`` describes the free stream alone, and a state ends with
+    p / (density * gas.gas_constant), which is the temperature only until the gas dissociates.
     """
 
     gas: Gas
@@ -29,6 +34,7 @@ class FreeStream:
     density: float
     temperature: float
     angle: float = 0.0
+    equilibrium: EquilibriumTable | None = field(default=None, compare=False, repr=False)
 
     @property
     def pressure(self) -> float:

@@ -1,10 +1,12 @@
-"""Jump conditions of a perfect gas. Mach numbers may be floats, arrays or tensors."""
+"""Jump conditions. Where a function takes Mach numbers, they may be floats, arrays or tensors."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from passc_core.physics.gas import Gas
+import numpy as np
+
+from passc_core.physics.gas import FreeStream, Gas
 
 
 def density_ratio(normal_mach: Any, gamma: float) -> Any:
@@ -27,6 +29,21 @@ def pitot_ratio(mach: Any, gamma: Any) -> Any:
     """Rayleigh's formula: stagnation pressure behind a normal shock over free-stream pressure."""
     heating = stagnation_temperature_ratio(mach, gamma) / temperature_ratio(mach, gamma)
     return pressure_ratio(mach, gamma) * heating ** (gamma / (gamma - 1))
+
+
+def normal_shock_state(stream: FreeStream) -> tuple[float, float]:
+    """Density and p/ρ behind a normal shock, over the free stream's, in either model of gas."""
+    mach, gamma, table = stream.mach, stream.gas.gamma, stream.equilibrium
+    if table is None:
+        return density_ratio(mach, gamma), temperature_ratio(mach, gamma)
+    # Mass and momentum give the states on the Rayleigh line; energy picks one of them.
+    compression = np.geomspace(1, 100, 20_001)
+    p_over_rho = (1 + gamma * mach**2 * (1 - 1 / compression)) / compression
+    in_si = p_over_rho * stream.pressure / stream.density
+    enthalpy = table.properties(compression * stream.density, in_si).internal_energy + in_si
+    total = enthalpy + (stream.speed / compression) ** 2 / 2
+    behind = np.flatnonzero(total >= total[0])[-1]
+    return float(compression[behind]), float(p_over_rho[behind])
 
 
 def state_behind(normal: Any, scaled_gas: Gas) -> list[Any]:

@@ -17,6 +17,8 @@ from passc_core.errors import InputError
 from passc_core.files import atomic, check_readable
 
 FORMAT_VERSION = 1
+MANIFEST_VERSION = 2
+"""Only for axisymmetric or equilibrium runs, which a reader of version 1 would misread."""
 SIZE_LIMIT = 16 * 2**30
 
 _DAMAGE = (
@@ -25,13 +27,13 @@ _DAMAGE = (
 )  # fmt: skip
 
 
-def check_version(version: Any, path: Path) -> None:
+def check_version(version: Any, path: Path, newest: int = FORMAT_VERSION) -> None:
     if type(version) is not int or version < 1:
         raise ValueError("no format version")
-    if version > FORMAT_VERSION:
+    if version > newest:
         raise InputError(
             f"{path} has format version {version}, but this PASSC reads up to version "
-            f"{FORMAT_VERSION}; upgrade PASSC."
+            f"{newest}; upgrade PASSC."
         )
 
 

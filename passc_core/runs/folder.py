@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import re
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,8 @@ from passc_core.errors import InputError
 from passc_core.files import read_text, write_text
 from passc_core.physics.gas import FreeStream, Gas
 from passc_core.runs.anchors import Anchors, load_anchors, stored_fingerprint
-from passc_core.runs.archives import FORMAT_VERSION, check_version
+from passc_core.runs.archives import FORMAT_VERSION, MANIFEST_VERSION, check_version
+from passc_core.runs.tables import load_table, save_table
 
 MANIFEST = "case.passc"
 ANCHORS = "anchors.npz"
@@ -23,7 +24,8 @@ VTX = "fem.bp"
 CHECKPOINT = "checkpoint.bp"
 METRICS = "metrics.json"
 CORRECTIONS = "corrections"
-CONTENTS = (MANIFEST, ANCHORS, SERIES, FRAMES, VTX, CHECKPOINT, METRICS, CORRECTIONS)
+GAS_TABLE = "gas.npz"
+CONTENTS = (MANIFEST, ANCHORS, GAS_TABLE, SERIES, FRAMES, VTX, CHECKPOINT, METRICS, CORRECTIONS)
 
 NETWORK = "network.npz"
 FIELD = "passc.vtu"
@@ -85,6 +87,24 @@ class Run:
             )
         return path
 
+    @property
+    def axisymmetric(self) -> bool:
+        return bool(self.case.get("mesh", {}).get("axisymmetric"))
+
+    @property
+    def is_plane_perfect_gas(self) -> bool:
+        return not self.axisymmetric and self.stream.equilibrium is None
+
+    @property
+    def why_no_correction(self) -> str | None:
+        if self.is_plane_perfect_gas:
+            return None
+        kind = "is axisymmetric" if self.axisymmetric else "has a gas in equilibrium"
+        return (
+            f"No correction applies to {self.path}, which {kind}, as the networks learn plane flow "
+            "of a perfect gas only; use its FEM solution as it is."
+        )
+
     def anchors(self) -> Anchors:
         return load_anchors(self.file(ANCHORS))
 
@@ -114,9 +134,13 @@ class Run:
         return latest
 
     def save(self) -> None:
-        content = asdict(self)
-        del content["path"]
-        manifest = {"format": "passc-run", "version": FORMAT_VERSION, **content}
+        table = self.stream.equilibrium
+        if table is not None and not self.file(GAS_TABLE).exists():
+            save_table(self.file(GAS_TABLE), table)
+        content = asdict(replace(self, stream=replace(self.stream, equilibrium=None)))
+        del content["path"], content["stream"]["equilibrium"]
+        version = FORMAT_VERSION if self.is_plane_perfect_gas else MANIFEST_VERSION
+        manifest = {"format": "passc-run", "version": version, **content}
         write_text(self.path / MANIFEST, json.dumps(manifest, indent=1) + "\n")
 
 
@@ -132,19 +156,22 @@ def open_run(path: str | os.PathLike[str]) -> Run:
         raise InputError(f"There is no {MANIFEST} at {path}; give a folder made by passc solve.")
     try:
         content = json.loads(read_text(manifest, 64 * 2**20))
-        check_version(content["version"], manifest)
+        check_version(content["version"], manifest, MANIFEST_VERSION)
         stream = dict(content["stream"])
         gas = Gas(**{name: float(value) for name, value in stream.pop("gas").items()})
+        numbers: dict[str, Any] = {name: float(value) for name, value in stream.items()}
         run = Run(
             path=manifest.parent,
             case=dict(content["case"]),
-            stream=FreeStream(gas, **{name: float(value) for name, value in stream.items()}),
+            stream=FreeStream(gas, **numbers),
             boundaries=dict(content["boundaries"]),
             libraries=dict(content["libraries"]),
             solve=Solve(**content["solve"]),
             frames=[Frame(float(frame["time"]), frame["file"]) for frame in content["frames"]],
             corrections=[Correction(**correction) for correction in content["corrections"]],
         )
+        if run.case.get("gas", {}).get("model") == "equilibrium":
+            run.stream = replace(run.stream, equilibrium=load_table(run.file(GAS_TABLE)))
         for name in [frame.file for frame in run.frames] + [c.folder for c in run.corrections]:
             run.file(name)
         if not all(re.fullmatch(rf"{CORRECTIONS}/\d+", c.folder) for c in run.corrections):

@@ -33,6 +33,17 @@ def flow_arrays(states: np.ndarray, gas: Gas) -> dict[str, np.ndarray]:
         }
 
 
+def state_arrays(states: np.ndarray, stream: FreeStream) -> dict[str, np.ndarray]:
+    """`flow_arrays` for either model of gas, from this stream's states in SI units."""
+    arrays = flow_arrays(states, stream.gas)
+    if stream.equilibrium is not None:
+        density, p_over_rho = arrays["density"], arrays["pressure"] / arrays["density"]
+        exponent = stream.equilibrium.properties(density, p_over_rho).isentropic_exponent
+        arrays["temperature"] = stream.equilibrium.temperature(density, p_over_rho)
+        arrays["mach"] = arrays["mach"] * np.sqrt(stream.gas.gamma / exponent)
+    return arrays
+
+
 def stream_arrays(stream: FreeStream) -> dict[str, float]:
     """Field data that spares the filters from estimating the free stream."""
     return {
@@ -44,11 +55,17 @@ def stream_arrays(stream: FreeStream) -> dict[str, float]:
     }
 
 
-def flow_grid(mesh: Mesh, scaled_states: np.ndarray, stream: FreeStream) -> vtkUnstructuredGrid:
-    arrays = flow_arrays(scaled_states * stream.scales, stream.gas)
+def flow_grid(
+    mesh: Mesh, scaled_states: np.ndarray, stream: FreeStream, axisymmetric: bool = False
+) -> vtkUnstructuredGrid:
+    arrays = state_arrays(scaled_states * stream.scales, stream)
     grid = make_grid(mesh.points, mesh.triangles, arrays)
     grid.GetPointData().SetActiveScalars("density")
-    add_arrays(grid.GetFieldData(), stream_arrays(stream))
+    models = {
+        "geometry": "axisymmetric" if axisymmetric else "plane",
+        "gas_model": "perfect" if stream.equilibrium is None else "equilibrium",
+    }
+    add_arrays(grid.GetFieldData(), {**stream_arrays(stream), **models})
     return grid
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import basix.ufl
@@ -22,11 +23,23 @@ class Domain:
 
     Every rank passes the same whole ``mesh``. ``nodes`` maps local rows to that mesh's numbering,
     in which all results are stored, so they do not depend on the number of ranks. ``rows`` is the
-    inverse map, with -1 for the nodes of other ranks.
+    inverse map, with -1 for the nodes of other ranks. ``prescribed`` marks the unknowns that keep
+    their values: all four at an inflow, and the radial velocity on the axis.
+
+    ``metrics``, for the whole mesh's nodes, selects the metric scheme in place of the paper's.
     """
 
-    def __init__(self, mesh: Mesh, kinds: Mapping[str, str], stream: FreeStream, comm: Any) -> None:
+    def __init__(
+        self,
+        mesh: Mesh,
+        kinds: Mapping[str, str],
+        stream: FreeStream,
+        comm: Any,
+        axisymmetric: bool = False,
+        metrics: np.ndarray | None = None,
+    ) -> None:
         self.mesh, self.kinds, self.stream, self.comm = mesh, kinds, stream, comm
+        self.axisymmetric, self.metrics = axisymmetric, metrics
         share = slice(None) if comm.rank == 0 else slice(0)
         self.grid = dolfinx.mesh.create_mesh(
             comm,
@@ -57,7 +70,15 @@ class Domain:
         self.facet_fluxes = np.array([_FLUXES[kinds[name]] for name in mesh.tags], np.int32)[
             self.facet_tags
         ]
-        self.fixed = np.flatnonzero(np.isin(self.nodes, inflow_nodes(mesh, kinds, stream)))
+        self.prescribed = _prescribed(mesh, kinds, stream, axisymmetric)[self.nodes]
+
+    @cached_property
+    def node_radii(self) -> np.ndarray:
+        """The mean distance from the axis of the cells round each local node; 1 in plane flow."""
+        mesh = self.mesh
+        if not self.axisymmetric:
+            return np.ones(len(self.nodes))
+        return mesh.to_nodes(mesh.points[mesh.triangles, 1].mean(axis=1))[self.nodes]
 
     def new_vector(self) -> Any:
         return dolfinx.la.vector(self.index_map, 4)
@@ -83,10 +104,9 @@ class Domain:
             whole[nodes] = rows
         return whole
 
-    def locate(self, sizes: np.ndarray) -> str:
-        """In words, where the largest of the owned nodes' values is."""
-        worst = self.gather(np.nan_to_num(sizes, nan=np.inf)).max(axis=1).argmax()
-        return "near x = {:.4g} m, y = {:.4g} m".format(*self.mesh.points[worst])
+    def worst_node(self, sizes: np.ndarray) -> int:
+        """The node of the whole mesh that has the largest of the owned nodes' values."""
+        return int(self.gather(np.nan_to_num(sizes, nan=np.inf)).max(axis=1).argmax())
 
     def meshtags(self, values: np.ndarray) -> Any:
         return dolfinx.mesh.meshtags(self.grid, 1, self.facets, values)
@@ -100,5 +120,18 @@ def original_nodes(space: Any, input_indices: np.ndarray) -> np.ndarray:
     return nodes
 
 
-def inflow_nodes(mesh: Mesh, kinds: Mapping[str, str], stream: FreeStream) -> np.ndarray:
-    return mesh.inflow_edges(kinds, stream.direction, stream.mach).ravel()
+def _prescribed(
+    mesh: Mesh, kinds: Mapping[str, str], stream: FreeStream, axisymmetric: bool
+) -> np.ndarray:
+    mask = np.zeros((len(mesh.points), 4), bool)
+    mask[mesh.inflow_edges(kinds, stream.direction, stream.mach).ravel()] = True
+    if axisymmetric:
+        mask[mesh.points[:, 1] == 0, 2] = True
+    return mask
+
+
+def impose_boundary_values(
+    state: np.ndarray, mesh: Mesh, kinds: Mapping[str, str], stream: FreeStream, axisymmetric: bool
+) -> None:
+    """Give the prescribed unknowns of a whole mesh's state the free stream's values, in place."""
+    np.copyto(state, stream.scaled_state, where=_prescribed(mesh, kinds, stream, axisymmetric))

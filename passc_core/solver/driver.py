@@ -20,17 +20,18 @@ from passc_core.progress import progress, say
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.folder import CHECKPOINT, METRICS, Run
 from passc_core.runs.writing import locked
-from passc_core.solver.domain import Domain, inflow_nodes
-from passc_core.solver.marching.steady import SteadyMarcher, has_subsonic_exit
+from passc_core.solver import checks
+from passc_core.solver.domain import Domain, impose_boundary_values
+from passc_core.solver.marching.steady import SteadyMarcher
 from passc_core.solver.marching.transient import Diverged, TimeMarcher
 from passc_core.solver.output import checkpoint
 from passc_core.solver.output.recorder import Recorder
 from passc_core.solver.output.vtx import write_vtx
 from passc_core.solver.ranks import ending_all_ranks, everywhere, on_root
-from passc_core.solver.scheme.assembly import UflAssembler
-from passc_core.solver.scheme.compiler import kernel
 from passc_core.solver.scheme.kernel import KernelAssembler
-from passc_core.solver.starting import open_or_create
+from passc_core.solver.scheme.metric import node_metrics
+from passc_core.solver.scheme.ufl_assembly import UflAssembler
+from passc_core.solver.starting import kernel_for, open_or_create, uses_metric
 
 _SAVE_INTERVAL = 60.0
 _ROUGH_DEFECT, _ROUGH_STEPS = 5e-3, 150  # enough on a mesh that only leads to the next
@@ -43,11 +44,11 @@ def solve(
     """Collective over all ranks. Setting ``stop`` on any of them ends the solve as Ctrl-C does."""
     comm = MPI.COMM_WORLD
     with ending_all_ranks(comm), ExitStack() as stack:
-        everywhere(comm, kernel)
         if case.output.checkpoint or case.initial.checkpoint:
             everywhere(comm, checkpoint.library)
         on_root(comm, lambda: stack.enter_context(locked(folder)))
         run, start = on_root(comm, lambda: open_or_create(case, folder, resume, overwrite))
+        everywhere(comm, partial(kernel_for, case, start))
         signalled = stack.enter_context(deferred_interrupts())
         solver = _Solve(case, run, lambda: signalled.is_set() or bool(stop and stop.is_set()))
         solver.run(start)
@@ -72,13 +73,15 @@ class _Solve:
             on_root(self._comm, lambda: remove(run.file(METRICS)))
             self._record(start, keep=not run.frames and not case.time.steady)
             domain, final, failure = (self._steady if case.time.steady else self._transient)(start)
+            self._note(checks.shock_on_inflow(final, run.boundaries, run.stream, ahead=False))
+            self._note(checks.too_hot_for_a_perfect_gas(case, final))
         if case.output.vtx:
             on_root(self._comm, lambda: write_vtx(run, final.mesh))
         if case.output.checkpoint:
             state = final.states[-1][domain.nodes]
             checkpoint.write_checkpoint(run.file(CHECKPOINT), domain, state, float(final.times[-1]))
         if failure:
-            run.solve.notes.append(failure)
+            run.solve.notes.insert(0, failure)
         if not complete:
             on_root(
                 self._comm,
@@ -91,12 +94,15 @@ class _Solve:
         if self._comm.rank == 0:
             say(message)
 
-    def _note(self, message: str) -> None:
-        self._run.solve.notes.append(message)
-        self._say(message)
+    def _note(self, message: str | None) -> None:
+        if message:
+            self._run.solve.notes.append(message)
+            self._say(message)
 
     def _domain(self, anchors: Anchors) -> Domain:
-        return Domain(anchors.mesh, self._run.boundaries, self._run.stream, self._comm)
+        run, mesh = self._run, anchors.mesh
+        metrics = node_metrics(mesh) if uses_metric(self._case, anchors) else None
+        return Domain(mesh, run.boundaries, run.stream, self._comm, run.axisymmetric, metrics)
 
     def _record(self, anchors: Anchors, status: str = "running", keep: bool = False) -> None:
         on_root(self._comm, lambda: self._recorder.record(anchors, status, keep))
@@ -112,7 +118,7 @@ class _Solve:
                 f"Stopped, with the state saved in {self._run.path}; continue with --resume."
             )
 
-    def _transient(self, start: Anchors) -> tuple[Domain, Anchors, None]:
+    def _transient(self, start: Anchors) -> tuple[Domain, Anchors, str | None]:
         case, end, domain = self._case, self._case.time.end, self._domain(start)
         assembler = KernelAssembler if case.solver.assembly == "compiled" else UflAssembler
         marcher = TimeMarcher(
@@ -138,6 +144,9 @@ class _Solve:
                 report(marcher.time / end, f"step {marcher.steps:,}")
         final = marcher.anchors()
         self._record(final, keep=True)
+        if pinned := checks.shock_on_inflow(final, self._run.boundaries, case.stream, ahead=True):
+            self._run.solve.settled = False
+            return domain, final, pinned
         drift = on_root(self._comm, lambda: shock_drift(final, case.stream))
         self._run.solve.settled = None if drift is None else abs(drift) < _SETTLED_DRIFT
         if drift is not None and not self._run.solve.settled:
@@ -169,32 +178,33 @@ class _Solve:
                         break
             start = marcher.anchors()
         self._record(start, keep=True)
-        self._run.solve.settled = converged = bool(marcher.defect < tolerance)
-        if has_subsonic_exit(start, self._run.boundaries, case.stream):
-            self._note(
-                "Gas leaves the domain beside the body slower than sound, so the result depends on "
-                "where the domain ends; check it on a longer one."
-            )
-        if converged:
+        self._note(checks.subsonic_exit(start, self._run.boundaries, case.stream))
+        failure = self._steady_failure(marcher, start)
+        self._run.solve.settled = failure is None
+        if failure is None:
             self._say(
                 f"Converged on {len(start.mesh.points):,} nodes, to a defect of "
                 f"{marcher.defect:.1e}."
             )
-            return marcher.domain, start, None
+        return marcher.domain, start, failure
+
+    def _steady_failure(self, marcher: SteadyMarcher, final: Anchors) -> str | None:
+        run, tolerance = self._run, self._case.time.steady_tolerance
+        points, state = final.mesh.points, final.states[-1]
+        if pinned := checks.shock_on_inflow(final, run.boundaries, run.stream, ahead=True):
+            return pinned
+        if marcher.defect < tolerance:
+            return checks.outside_table(points, state, run.stream)
+        worst = marcher.domain.worst_node(marcher.changes)
         return (
-            marcher.domain,
-            start,
-            (
-                f"The steady solve did not converge: its defect is {marcher.defect:.1e}, not "
-                f"{tolerance:g}, and it changes most {marcher.domain.locate(marcher.changes)}; the "
-                "state is saved, so continue with --resume, or try a larger "
-                "shock_capturing.coefficient."
-            ),
+            f"The steady solve did not converge: its defect is {marcher.defect:.1e}, not "
+            f"{tolerance:g}, and it changes most {checks.near(points[worst])}; the state is saved, "
+            f"and {checks.why_unconverged(state[worst], marcher.still_falling)}."
         )
 
     def _remeshed(self, old: Anchors, stage: plan.Stage, index: int) -> Anchors:
         stream = self._run.stream
         mesh = plan.next_mesh(self._case, stage, old.mesh, old.states[-1])
         state = plan.transfer(old.mesh, old.states[-1], mesh, stream)
-        state[inflow_nodes(mesh, self._run.boundaries, stream)] = stream.scaled_state
+        impose_boundary_values(state, mesh, self._run.boundaries, stream, self._run.axisymmetric)
         return Anchors(mesh, old.times, state[None], {**old.stepping, "stage": index})

@@ -16,8 +16,11 @@ from passc_core.progress import say
 from passc_core.runs import writing
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.folder import ANCHORS, MANIFEST, Run, open_run
-from passc_core.solver.domain import inflow_nodes
+from passc_core.solver.checks import require_shock_in_table
+from passc_core.solver.domain import impose_boundary_values
 from passc_core.solver.output.checkpoint import read_checkpoint
+from passc_core.solver.scheme.compiler import kernel
+from passc_core.solver.scheme.metric import has_stretched_cells
 
 _MAY_CHANGE = ("solver.", "output.", "training.", "time.end", "time.courant", "time.steady_",
                "shock_capturing.")  # fmt: skip
@@ -27,10 +30,14 @@ def first_state(case: Case) -> tuple[Anchors, dict[str, str]]:
     """The initial state on the first mesh, and each boundary tag's condition."""
     if case.initial.checkpoint:
         start, kinds = read_checkpoint(Path(case.initial.checkpoint), case.stream)
+        if case.mesh.axisymmetric:
+            start = replace(start, mesh=boundaries.on_axis(start.mesh, case.initial.checkpoint))
         kinds = boundaries.checked_kinds(
             start.mesh, kinds | case.boundaries, case.initial.checkpoint
         )
-        start.states[0, inflow_nodes(start.mesh, kinds, case.stream)] = case.stream.scaled_state
+        impose_boundary_values(
+            start.states[0], start.mesh, kinds, case.stream, case.mesh.axisymmetric
+        )
         if case.time.steady:
             return replace(start, times=np.zeros(1)), kinds
         if start.times[0] >= case.time.end:
@@ -54,6 +61,22 @@ def first_state(case: Case) -> tuple[Anchors, dict[str, str]]:
     return Anchors(
         mesh, np.zeros(1), np.tile(case.stream.scaled_state, (1, len(mesh.points), 1))
     ), kinds
+
+
+def uses_metric(case: Case, anchors: Anchors) -> bool:
+    """Unless told otherwise, the paper's scheme is kept for the kind of flow that it was made for."""
+    if case.shock_capturing.scheme != "auto":
+        return case.shock_capturing.scheme == "metric"
+    return (
+        not case.is_plane_perfect_gas
+        or (case.mesh.shape == "capsule" and not case.mesh.file)
+        or anchors.stepping.get("stretched", False)
+    )
+
+
+def kernel_for(case: Case, anchors: Anchors) -> None:
+    """Compile the kernel now, if it is not in the cache."""
+    kernel(case.mesh.axisymmetric, case.gas.model == "equilibrium", uses_metric(case, anchors))
 
 
 def open_or_create(case: Case, folder: Path, resume: bool, overwrite: bool) -> tuple[Run, Anchors]:
@@ -80,7 +103,11 @@ def open_or_create(case: Case, folder: Path, resume: bool, overwrite: bool) -> t
             f"{folder} already holds {present[0]}; replace it with --overwrite, or choose another "
             "folder."
         )
+    require_shock_in_table(case.stream)
     start, kinds = first_state(case)
+    if case.mesh.file or case.initial.checkpoint:  # judged once, as adapting stretches cells too
+        start.stepping["stretched"] = has_stretched_cells(start.mesh)
+    kernel_for(case, start)
     writing.clear(folder)
     libraries = environment.versions("numpy", "vtk", "gmsh", "meshio", "mpi4py")
     libraries |= {

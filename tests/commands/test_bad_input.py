@@ -133,7 +133,7 @@ def edit_manifest(run, change):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda m: m.update(version=2), "upgrade PASSC"),
+        (lambda m: m.update(version=3), "upgrade PASSC"),
         (lambda m: m.pop("stream"), "damaged"),
         (lambda m: m["frames"][-1].update(file="../elsewhere.vtu"), "outside its folder"),
         (lambda m: m["corrections"][0].update(folder="/"), "outside its folder"),

@@ -128,10 +128,11 @@ def test_overwriting_takes_a_flag_and_a_good_case_and_spares_other_files(quick, 
     assert (run / "notes.txt").read_text() == "mine"
 
 
-def test_a_diverged_solve_keeps_its_last_good_state(tmp_path):
-    settings = {"mesh.refinement": 0.1, "freestream.mach": 30, "shock_capturing.coefficient": 0}
+def test_a_failed_solve_keeps_its_last_good_state(tmp_path):
+    """The wake of so thin a stream leaves the equilibrium table."""
+    settings = {"mesh.refinement": 0.15, "gas.model": "equilibrium", "freestream.density": 2e-14}
     errors = passc("solve", "demo", "-o", tmp_path, *overrides(settings), status=1).stderr
-    assert "diverged at t =" in errors and "near x =" in errors
+    assert "left the equilibrium table" in errors and "near x =" in errors
     run = passc_core.open_run(tmp_path)
     assert run.solve.status == "failed"
     assert run.anchors().states[..., ::3].min() > 0

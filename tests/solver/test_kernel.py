@@ -8,25 +8,32 @@ from support import STREAM, rectangle
 import passc_core
 from passc_core.cases.schema import ShockCapturingSettings
 from passc_core.solver.domain import Domain
-from passc_core.solver.scheme.assembly import UflAssembler
+from passc_core.solver.scheme.assembly import Step
 from passc_core.solver.scheme.kernel import KernelAssembler
+from passc_core.solver.scheme.metric import node_metrics
+from passc_core.solver.scheme.ufl_assembly import UflAssembler
 
 
-@pytest.mark.parametrize(("beta", "form"), [(2, "advective"), (1, "residual")])
-def test_residual_and_jacobian_match_the_forms(beta, form):
+@pytest.mark.parametrize(
+    ("beta", "form", "axisymmetric", "metric"),
+    [(2, "advective", False, False), (1, "residual", False, False), (2, "advective", True, True)],
+)
+def test_residual_and_jacobian_match_the_forms(beta, form, axisymmetric, metric):
     random, mesh = np.random.default_rng(beta), rectangle(7, 5)
-    mesh.points[:] += random.uniform(-0.03, 0.03, mesh.points.shape)
+    mesh.points[:] += random.uniform(-0.03, 0.03, mesh.points.shape) * (mesh.points > 0)
     kinds = {"left": "inflow", "right": "outflow", "bottom": "wall", "top": "farfield"}
-    domain = Domain(mesh, kinds, STREAM, MPI.COMM_SELF)
+    metrics = node_metrics(mesh) if metric else None
+    domain = Domain(mesh, kinds, STREAM, MPI.COMM_SELF, axisymmetric, metrics)
+    low_order = random.uniform(-4, 1, len(mesh.points)).clip(min=0)
     old, older, state, direction = STREAM.scaled_state + random.uniform(
         -0.5, 0.5, (4, len(mesh.points), 4)
     )
     old[domain.cells[:3], 0] = 1  # flat density, so that the direction falls back on the flow's
-    direction[domain.fixed] = 0
+    direction[domain.prescribed] = 0
     results = []
     for kind in (KernelAssembler, UflAssembler):
         assembler = kind(domain, ShockCapturingSettings(beta=beta, form=form))
-        assembler.begin_step(old, 30.0, older, 20.0)
+        assembler.begin_step(Step(old, 30.0, older, 20.0, low_order))
         jacobian = assembler.jacobian(state)
         vector, product = jacobian.createVecs()
         vector.array[:] = direction.ravel()

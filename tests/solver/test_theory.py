@@ -13,6 +13,7 @@ from passc_core.runs.anchors import Anchors
 from passc_core.solver.domain import Domain
 from passc_core.solver.marching.transient import Diverged, TimeMarcher
 from passc_core.solver.scheme.kernel import KernelAssembler
+from passc_core.solver.scheme.metric import node_metrics
 
 BOX = dict.fromkeys(("left", "right", "bottom", "top"), "wall")
 CHANNEL = {**BOX, "left": "inflow", "right": "outflow"}
@@ -22,10 +23,9 @@ def unit_stream(mach, angle=0.0):
     return FreeStream(Gas(1.4, 1 / (1.4 * mach**2)), mach, 1.0, 1.0, angle)
 
 
-def march(mesh, kinds, stream, state, end, courant=0.5, tolerance=1e-6, **capturing):
-    assembler = KernelAssembler(
-        Domain(mesh, kinds, stream, MPI.COMM_SELF), ShockCapturingSettings(**capturing)
-    )
+def march(mesh, kinds, stream, state, end, courant=0.5, tolerance=1e-6, axis=False, **capturing):
+    domain = Domain(mesh, kinds, stream, MPI.COMM_SELF, axis, node_metrics(mesh) if axis else None)
+    assembler = KernelAssembler(domain, ShockCapturingSettings(**capturing))
     start = Anchors(mesh, np.zeros(1), np.broadcast_to(state, (1, len(mesh.points), 4)))
     marcher = TimeMarcher(assembler, SolverSettings(tolerance=tolerance), courant, start)
     while marcher.time < end:
@@ -33,29 +33,35 @@ def march(mesh, kinds, stream, state, end, courant=0.5, tolerance=1e-6, **captur
     return marcher.anchors()
 
 
-def content(mesh, state, gas):
+def content(mesh, state, gas, axis):
     """Integrals of the conserved variables, by the scheme's own three-point rule."""
     corners = state[mesh.triangles]
     points = corners.sum(axis=1, keepdims=True) / 6 + corners / 2
-    return np.array(euler.conserved(points.T, gas)).mean(axis=1) @ mesh.areas
+    y = mesh.points[mesh.triangles, 1].T
+    weights = y.sum(axis=0) / 6 + y / 2 if axis else 1
+    return (np.array(euler.conserved(points.T, gas)) * weights).mean(axis=1) @ mesh.areas
 
 
-@pytest.mark.parametrize(("kinds", "angle"), [(CHANNEL, 0), (dict.fromkeys(BOX, "farfield"), 25)])
-def test_uniform_flow_stays_uniform(kinds, angle):
+@pytest.mark.parametrize(
+    ("kinds", "angle", "axis"),
+    [(CHANNEL, 0, False), (CHANNEL, 0, True), (dict.fromkeys(BOX, "farfield"), 25, False)],
+)
+def test_uniform_flow_stays_uniform(kinds, angle, axis):
     mesh, stream = rectangle(9, 7), unit_stream(3, angle)
     inner = np.setdiff1d(np.arange(len(mesh.points)), mesh.boundary)
     mesh.points[inner] += np.random.default_rng(0).uniform(-0.03, 0.03, (len(inner), 2))
-    final = march(mesh, kinds, stream, stream.scaled_state, 1.0).states[-1]
+    final = march(mesh, kinds, stream, stream.scaled_state, 1.0, axis=axis).states[-1]
     np.testing.assert_allclose(final - stream.scaled_state, 0, atol=1e-12)
 
 
-def test_mass_and_energy_balance_in_a_closed_box():
+@pytest.mark.parametrize("axis", [False, True])
+def test_mass_and_energy_balance_in_a_closed_box(axis):
     mesh, stream = rectangle(16, 16), unit_stream(2)
     bump = np.exp(-40 * ((mesh.points - 0.4) ** 2).sum(axis=1))
     state = np.column_stack([1 + bump, 0.3 * bump, 0 * bump, 1 + 3 * bump])
-    final = march(mesh, BOX, stream, state, 1.5, tolerance=1e-11).states[-1]
+    final = march(mesh, BOX, stream, state, 1.5, tolerance=1e-11, axis=axis).states[-1]
     assert abs(final - state).max() > 1
-    before, after = (content(mesh, each, stream.gas) for each in (state, final))
+    before, after = (content(mesh, each, stream.gas, axis) for each in (state, final))
     np.testing.assert_allclose(after[::3], before[::3], rtol=1e-10)
 
 
@@ -132,7 +138,15 @@ def test_a_step_that_is_too_long_is_halved_and_grows_back():
     assert stepping["step"] > 30 * 2**0.5 / 13 / 2 ** stepping["rejected"]
 
 
-def test_a_state_with_no_positive_future_diverges_and_says_where():
+def test_gas_that_leaves_a_wall_at_mach_50_keeps_a_positive_density_and_pressure():
+    """It outruns its own escape speed, so the exact solution has a vacuum."""
     mesh, stream = rectangle(10, 10), unit_stream(50)
+    final = march(mesh, BOX, stream, stream.scaled_state, 2.0, coefficient=0.0).states[-1]
+    assert final[:, 0].min() > 0 and final[:, 3].min() > 0
+    assert final[:, 0] @ mesh.node_areas == pytest.approx(1, rel=1e-5)
+
+
+def test_a_state_with_no_positive_future_diverges_and_says_where():
+    mesh, stream = rectangle(4, 4), unit_stream(2)
     with pytest.raises(Diverged, match=r"near x = .* try a larger"):
-        march(mesh, BOX, stream, stream.scaled_state, 2.0, coefficient=0.0)
+        march(mesh, BOX, stream, (1e-14, 1, 0, 1), 2.0)

@@ -40,7 +40,8 @@ class LinearSolver:
         self._defaults = _DEFAULTS[method] | ({"sub_pc_factor_levels": fill} if fill else {})
         sizes = (4 * domain.owned, PETSc.DETERMINE)
         self._right, self._change = (PETSc.Vec().createMPI(sizes, 4, domain.comm) for _ in range(2))
-        self._row_scale = domain.mesh.node_areas[domain.nodes[: domain.owned], None] ** -0.5
+        areas = domain.mesh.node_areas[domain.nodes]
+        self._row_scale = 1 / (np.sqrt(areas) * domain.node_radii)[: domain.owned, None]
         self._krylov: Any = None
 
     def use(self, jacobian: Any, state: np.ndarray) -> None:

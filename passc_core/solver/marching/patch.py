@@ -1,12 +1,14 @@
 """Newton's method on a small part of the mesh, with the state around it held fixed."""
 
+from dataclasses import replace
+
 import numpy as np
 from mpi4py import MPI
 
 from passc_core.solver.domain import Domain
 from passc_core.solver.marching.linear import magnitudes
 from passc_core.solver.marching.newton import Newton
-from passc_core.solver.scheme.assembly import Assembler
+from passc_core.solver.scheme.assembly import Assembler, Step
 from passc_core.solver.scheme.kernel import KernelAssembler
 
 _RINGS = 2
@@ -30,7 +32,9 @@ class Patch:
     def __init__(self, whole: Assembler, centres: np.ndarray) -> None:
         self._whole = outer = whole.domain
         mesh, nodes = outer.mesh.part(outer.mesh.cells_around(centres, _RINGS), _CUT)
-        domain = Domain(mesh, {**outer.kinds, _CUT: "inflow"}, outer.stream, MPI.COMM_SELF)
+        kinds = {**outer.kinds, _CUT: "inflow"}
+        metrics = None if outer.metrics is None else outer.metrics[nodes]
+        domain = Domain(mesh, kinds, outer.stream, MPI.COMM_SELF, outer.axisymmetric, metrics)
         self._assembler = KernelAssembler(domain, whole.settings)
         self._newton = Newton(self._assembler, "gmres", reduction=1e-2)
         self._nodes = nodes[domain.nodes]
@@ -43,10 +47,10 @@ class Patch:
         self._whole.comm.Allreduce(MPI.IN_PLACE, mine)
         return mine
 
-    def begin_step(self, old: np.ndarray, rate: float, older: np.ndarray, old_rate: float) -> None:
-        old, older = self._collect(old, older)
-        self._old = old
-        self._assembler.begin_step(old, rate, older, old_rate)
+    def begin_step(self, step: Step) -> None:
+        self._old, older = self._collect(step.old, step.older)
+        low_order = self._collect(step.low_order[:, None]).ravel()
+        self._assembler.begin_step(replace(step, old=self._old, older=older, low_order=low_order))
 
     def largest(self, values: np.ndarray) -> float:
         """The largest within the patch, of values at each rank's own nodes of the whole mesh."""

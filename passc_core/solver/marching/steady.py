@@ -1,66 +1,85 @@
 """Pseudo-transient continuation: linearised implicit steps whose size grows node by node."""
 
-from collections.abc import Mapping
+from collections import deque
 
 import numpy as np
 
 from passc_core.cases.schema import ShockCapturingSettings
-from passc_core.geometry.mesh import Mesh
-from passc_core.physics import euler
 from passc_core.physics.gas import FreeStream
-from passc_core.physics.shocks import stagnation_temperature_ratio
+from passc_core.physics.shocks import normal_shock_state, stagnation_temperature_ratio
 from passc_core.runs.anchors import Anchors
+from passc_core.solver.checks import forebody
 from passc_core.solver.domain import Domain
+from passc_core.solver.marching import positivity
 from passc_core.solver.marching.linear import LinearSolver, magnitudes
 from passc_core.solver.scheme.kernel import KernelAssembler
 
 _FIRST_COURANT, _COURANT_RANGE, _GROWTH = 2.0, (0.1, 200.0), 1.5
 _CALM_CHANGE, _ROUGH_CHANGE, _LARGEST_CHANGE = 0.1, 0.3, 0.5
 _RELAXATION = 0.4
+_MEMORY = 40  # steps over which progress is judged
 _LARGE_MESH = 6000  # nodes; beyond this, ILU(0) is too weak for such long steps
 _PATIENCE, _NEARLY_STEADY = 8, 2e-2
 _LEAST_ENTROPY, _FLOOR_STEP, _LARGEST_FLOOR = 0.5, 0.05, 2.0
+
+
+def _heating(stream: FreeStream) -> float:
+    """As a strong shock crosses a node, its p/ρ rightly grows by this many times the stream's."""
+    if stream.equilibrium is not None:
+        return normal_shock_state(stream)[1] - 1
+    return float(stagnation_temperature_ratio(stream.mach, stream.gas.gamma) - 1)
 
 
 class SteadyMarcher:
     """``defect`` measures convergence, ahead of the body only, as an inviscid wake may never rest.
 
     It is the sum of the nodes' conservation errors, for the worst of the four equations, over the
-    flux of free stream that the body intercepts.
+    flux of free stream that the body intercepts. In axisymmetric flow each error is divided by its
+    distance from the axis, so that the stagnation line counts as much as in plane flow.
     """
 
     def __init__(self, domain: Domain, settings: ShockCapturingSettings, start: Anchors) -> None:
         self.domain, self.state = domain, start.states[-1][domain.nodes]
         self._stepping = {"steps": 0, **start.stepping}
-        self.defect = np.inf
+        self.defect, self._defects = np.inf, deque[float](maxlen=_MEMORY)
         self._assembler = KernelAssembler(domain, settings)
         self._linear = LinearSolver(
             domain, "gmres", fill=int(len(domain.mesh.points) > _LARGE_MESH)
         )
-        ahead, self._frontal_height = _forebody(domain.mesh, domain.kinds, domain.stream.axes)
+        ahead, self._frontal_height = forebody(domain.mesh, domain.kinds, domain.stream)
         self._ahead = ahead[domain.nodes]
         self._courant = np.full_like(self.state, _FIRST_COURANT)  # four columns, to be shared
         self._ceiling = _FIRST_COURANT
-        self._floor = np.zeros(len(self.state))
+        self._floor, self._low_order = np.zeros((2, len(self.state)))
         self._relaxation = np.full(len(self.state), _RELAXATION)
         self._best, self._waited = np.inf, 0
+        self._heating = _heating(domain.stream)
         self.changes = np.zeros((domain.owned, 4))
 
     def anchors(self) -> Anchors:
         state = self.domain.gather(self.state)
         return Anchors(self.domain.mesh, np.zeros(1), state[None], dict(self._stepping))
 
+    @property
+    def still_falling(self) -> bool:
+        return len(self._defects) < _MEMORY or self.defect < self._defects[0] / 2
+
     def advance(self) -> None:
         self._stepping["steps"] += 1
         domain, own = self.domain, self.state[: self.domain.owned]
         ahead = self._ahead[: domain.owned]
         self._guard_entropy()
-        courant = np.minimum(self._courant[:, 0], self._ceiling)
-        self._assembler.begin_pseudo_step(self.state, courant, self._floor, self._relaxation)
-        residual = self._assembler.residual(self.state)
-        self.defect = (
-            domain.comm.allreduce(abs(residual[ahead]).sum(axis=0)).max() / self._frontal_height
+        self._low_order = np.maximum(
+            self._low_order, positivity.share_at_risk(self.state, domain.stream)
         )
+        courant = np.minimum(self._courant[:, 0], self._ceiling)
+        self._assembler.begin_pseudo_step(
+            self.state, courant, self._floor, self._relaxation, self._low_order
+        )
+        residual = self._assembler.residual(self.state)
+        errors = abs(residual[ahead]) / domain.node_radii[: domain.owned][ahead, None]
+        self.defect = domain.comm.allreduce(errors.sum(axis=0)).max() / self._frontal_height
+        self._defects.append(self.defect)
         self._calm_limit_cycle()
 
         self._linear.use(self._assembler.jacobian(self.state), self.state)
@@ -68,10 +87,8 @@ class SteadyMarcher:
         if change is None or not self._linear.converged:
             self._ceiling = max(self._ceiling / 3, _COURANT_RANGE[0])
             return
-        # As a strong shock crosses a node, its temperature rightly grows many times over.
-        heating = stagnation_temperature_ratio(domain.stream.mach, domain.stream.gas.gamma) - 1
         self.changes = abs(change)
-        self.changes[:, 3] *= own[:, 3] / (own[:, 3] + 0.3 * heating)
+        self.changes[:, 3] *= own[:, 3] / (own[:, 3] + 0.3 * self._heating)
         size = self.changes.max(axis=1, keepdims=True)
         damping = _LARGEST_CHANGE / max(domain.largest(size[ahead]), _LARGEST_CHANGE)
         step = damping * change
@@ -92,7 +109,7 @@ class SteadyMarcher:
         At the foot of a strong shock, YZβ alone may leave an undershoot larger than the free
         stream's internal energy, and then there is no positive steady state.
         """
-        entropy = self.state[:, 3] / self.state[:, 0] ** (self.domain.stream.gas.gamma - 1)
+        entropy = positivity.entropy_ratio(self.state, self.domain.stream)
         self._floor = (self._floor + _FLOOR_STEP * (entropy < _LEAST_ENTROPY)).clip(
             max=_LARGEST_FLOOR
         )
@@ -106,23 +123,3 @@ class SteadyMarcher:
             self._best, self._waited = self.defect, 0
             slower = np.maximum(self._relaxation[self._ahead] / 4, 1e-6)
             self._relaxation[self._ahead] = slower if self.defect < _NEARLY_STEADY else _RELAXATION
-
-
-def has_subsonic_exit(anchors: Anchors, kinds: Mapping[str, str], stream: FreeStream) -> bool:
-    """Whether gas leaves beside the forebody slower than sound, where it would need a condition."""
-    mesh, state = anchors.mesh, anchors.states[-1]
-    edges = mesh.edges_of(kinds, "outflow")
-    edges = edges[_forebody(mesh, kinds, stream.axes)[0][edges].all(axis=1)]
-    leaving = state[edges].mean(axis=1)
-    speeds = (leaving[:, 1:3] * mesh.unit_normals(edges)).sum(axis=1)
-    return bool((speeds < euler.sound_speed(leaving.T, stream.scaled_gas)).any())
-
-
-def _forebody(mesh: Mesh, kinds: Mapping[str, str], axes: np.ndarray) -> tuple[np.ndarray, float]:
-    """Which nodes lie upstream of the last wall that faces the stream, and those walls' height."""
-    along, across = (mesh.points @ axes.T).T
-    walls = mesh.edges_of(kinds, "wall")
-    facing = walls[mesh.unit_normals(walls) @ axes[0] > 0.01]
-    nodes = facing if len(facing) else mesh.boundary
-    height = float(np.ptp(across[nodes]))
-    return along <= along[nodes].max() + 1e-9 * height, height

@@ -12,7 +12,7 @@ import numpy as np
 from passc_core.cases.schema import SolverSettings
 from passc_core.solver.marching.newton import Newton
 from passc_core.solver.marching.patch import Patch
-from passc_core.solver.scheme.assembly import Assembler
+from passc_core.solver.scheme.assembly import Assembler, Step
 
 _ITERATION_LIMIT = 25
 _LINEAR_REDUCTION = 0.05
@@ -36,15 +36,15 @@ class StepSolver:
         self._activity = np.zeros(len(assembler.domain.mesh.points))
         self._room = round(_LARGEST_PATCH * len(assembler.domain.mesh.points))
 
-    def begin_step(self, old: np.ndarray, rate: float, older: np.ndarray, old_rate: float) -> None:
-        self._step = (old, rate, older, old_rate)
-        self._assembler.begin_step(*self._step)
+    def begin_step(self, step: Step) -> None:
+        self._step = step
+        self._assembler.begin_step(self._step)
         self._age += 1
         if self._patch is not None and self._age >= self._settings.jacobian_lag:
             self._make_patch(np.empty(0, np.int64))
             self._activity /= 100  # nodes that have calmed down drop out in time
         elif self._patch is not None:
-            self._patch.begin_step(*self._step)
+            self._patch.begin_step(self._step)
 
     def solve(self, state: np.ndarray, damping: float) -> Outcome:
         """Iterate on ``state`` in place."""
@@ -89,4 +89,4 @@ class StepSolver:
         centres = np.union1d(centres, busy[np.argsort(-self._activity[busy])[: self._room]])
         self._patch = Patch(self._assembler, centres) if len(centres) else None
         if self._patch is not None:
-            self._patch.begin_step(*self._step)
+            self._patch.begin_step(self._step)

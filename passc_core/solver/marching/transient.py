@@ -8,8 +8,10 @@ import numpy as np
 from passc_core.cases.schema import SolverSettings
 from passc_core.errors import ComputationError
 from passc_core.runs.anchors import SNAPSHOT_COUNT, Anchors
+from passc_core.solver import checks
+from passc_core.solver.marching import positivity
 from passc_core.solver.marching.step import StepSolver
-from passc_core.solver.scheme.assembly import Assembler
+from passc_core.solver.scheme.assembly import Assembler, Step
 
 DAMPINGS = (1.0, 0.5, 0.25, 0.1)
 HALVINGS = 10
@@ -17,6 +19,9 @@ SMALLEST_STEP = 1e-4
 GROWTH, EASY_ITERATIONS = 1.1, 5
 FLOOR = 1e-12
 """The least scaled density and temperature. An impulsive start leaves real densities of 1e-5."""
+_COLLAPSE = 0.3  # a failed step that leaves less of a node's density or pressure was losing it
+_RESCUES = 2
+_FADING = 0.1  # of Rusanov's scheme, at each step that no longer needs it
 
 
 class Diverged(ComputationError):
@@ -39,6 +44,8 @@ class TimeMarcher:
         self._times = deque(start.times.tolist(), SNAPSHOT_COUNT)
         self._states = deque((state[domain.nodes] for state in start.states), SNAPSHOT_COUNT)
         self._step = min(start.stepping.get("step", np.inf), self.nominal_step)
+        self._stepping = start.stepping
+        self._low_order = np.zeros(len(domain.nodes))
         self.steps: int = start.stepping.get("steps", 0)
         self.rejected: int = start.stepping.get("rejected", 0)
 
@@ -52,6 +59,7 @@ class TimeMarcher:
 
     def anchors(self) -> Anchors:
         stepping: dict[str, Any] = {
+            **self._stepping,
             "step": self._step,
             "steps": self.steps,
             "rejected": self.rejected,
@@ -61,39 +69,72 @@ class TimeMarcher:
 
     def advance(self, end: float) -> None:
         """Take one accepted step, which lands exactly on ``end`` if that is in reach."""
+        at_risk = positivity.share_at_risk(self.state, self.domain.stream)
+        self._low_order = np.maximum(self._low_order - _FADING, at_risk)
         for retry in range(HALVINGS + 1):
             left = end - self.time
             # Two even steps at the end, rather than a full one and a sliver.
             step = left if left <= self._step * (1 + 1e-9) else min(self._step, left / 2)
-            self._begin(step)
-            for damping in DAMPINGS:
-                state = self._first_guess(step, cautious=retry > 0 or damping < 1)
-                outcome = self.solver.solve(state, damping)
-                if outcome.converged and self.domain.largest(-state[:, ::3]) <= -FLOOR:
-                    if damping == 1 and outcome.iterations <= EASY_ITERATIONS:
-                        self._step = min(GROWTH * self._step, self.nominal_step)
-                    self._times.append(end if step == left else self.time + step)
-                    self._states.append(state)
-                    self.steps += 1
-                    return
+            state = self._attempt(step, cautious=retry > 0)
+            if state is not None:
+                self._require_in_table(state)
+                self._times.append(end if step == left else self.time + step)
+                self._states.append(state)
+                self.steps += 1
+                return
             self.rejected += 1
             if self._step <= SMALLEST_STEP * self.nominal_step:
                 break
             self._step = max(step / 2, SMALLEST_STEP * self.nominal_step)
         self._step = self.nominal_step
+        worst = self.domain.mesh.points[self.domain.worst_node(self.solver.newton.changes)]
         raise Diverged(
-            f"The solve diverged at t = {self.time:.4g} s, "
-            f"{self.domain.locate(self.solver.newton.changes)}; the last good state is saved, so "
+            f"The solve diverged at t = {self.time:.4g} s, {checks.near(worst)}; "
+            "the last good state is saved, so "
             "try a larger shock_capturing.coefficient, a smaller time.courant, or other boundary "
             "conditions or a finer mesh there."
         )
 
+    def _attempt(self, step: float, cautious: bool) -> np.ndarray | None:
+        """The next state, by ever more damped iterations; None if they all fail."""
+        self._begin(step)
+        for damping in DAMPINGS:
+            for _ in range(_RESCUES + 1):
+                state = self._first_guess(step, cautious)
+                outcome = self.solver.solve(state, damping)
+                lowest = np.minimum(state[:, 0], state[:, 3])
+                if outcome.converged and self.domain.largest(-lowest) <= -FLOOR:
+                    if damping == 1 and outcome.iterations <= EASY_ITERATIONS:
+                        self._step = min(GROWTH * self._step, self.nominal_step)
+                    return state
+                cautious = True
+                if not self._rescue(state):
+                    break
+                self._begin(step)
+        return None
+
+    def _rescue(self, failed: np.ndarray) -> bool:
+        """Give Rusanov's scheme the nodes that a failed step was emptying. Whether any are new."""
+        kept = np.minimum(failed[:, 0] / self.state[:, 0], failed[:, 3] / self.state[:, 3])
+        new = (kept < _COLLAPSE) & (self._low_order < 1)
+        self._low_order = np.where(new, 1.0, self._low_order)
+        return self.domain.largest(new.astype(float)) > 0
+
+    def _require_in_table(self, state: np.ndarray) -> None:
+        domain = self.domain
+        if domain.stream.equilibrium is not None:
+            found = checks.outside_table(domain.local_mesh.points, state, domain.stream)
+            for message in filter(None, domain.comm.allgather(found)):
+                raise Diverged(message)
+
     def _begin(self, step: float) -> None:
         speed = self.domain.stream.speed
-        older, old_rate = self.state, 0.0
+        older, last_inverse_dt = self.state, 0.0
         if len(self._states) > 1:
-            older, old_rate = self._states[-2], 1 / (speed * (self.time - self._times[-2]))
-        self.solver.begin_step(self.state, 1 / (speed * step), older, old_rate)
+            older, last_inverse_dt = self._states[-2], 1 / (speed * (self.time - self._times[-2]))
+        self.solver.begin_step(
+            Step(self.state, 1 / (speed * step), older, last_inverse_dt, self._low_order)
+        )
 
     def _first_guess(self, step: float, cautious: bool) -> np.ndarray:
         """A parabola through the last states, but never under half the density or temperature."""

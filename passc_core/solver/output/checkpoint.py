@@ -15,6 +15,7 @@ from passc_core.meshing.cleaning import RawMesh, clean
 from passc_core.physics.gas import FreeStream
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.archives import FORMAT_VERSION, check_version
+from passc_core.runs.frames import state_arrays
 from passc_core.solver.domain import Domain, original_nodes
 from passc_core.solver.ranks import on_root
 
@@ -35,7 +36,9 @@ def write_checkpoint(path: Path, domain: Domain, state: np.ndarray, time: float)
     """The function ``state`` is in SI units. The facet tags ``boundaries`` count from 1."""
     io, draft = library(), draft_of(path)
     function = dolfinx.fem.Function(domain.space, name="state")
-    function.x.array[:] = (state * domain.stream.scales).ravel()
+    in_si = state * domain.stream.scales
+    in_si[:, 3] = state_arrays(in_si, domain.stream)["temperature"]
+    function.x.array[:] = in_si.ravel()
     header = {"version": FORMAT_VERSION, "boundaries": list(domain.kinds.items())}
     on_root(domain.comm, lambda: remove(draft))
     try:
@@ -85,4 +88,8 @@ def read_checkpoint(path: Path, stream: FreeStream) -> tuple[Anchors, dict[str, 
     state[original_nodes(function.function_space, np.arange(len(state)))] = (
         function.x.array.reshape(-1, 4)
     )
+    if stream.equilibrium is not None:
+        state[:, 3] = (
+            stream.equilibrium.p_over_rho(state[:, 0], state[:, 3]) / stream.gas.gas_constant
+        )
     return Anchors(mesh, np.array([time]), state[None] / stream.scales), kinds

@@ -25,7 +25,8 @@ class Recorder:
         earlier = [f for f in run.frames if f.time < now and not f.file.startswith(_PROVISIONAL)]
         if Frame(now, name.replace("/latest-", "/step-")) in run.frames:
             name = name.replace("/latest-", "/step-")
-        write_grid(run.file(name), flow_grid(anchors.mesh, anchors.states[-1], run.stream))
+        grid = flow_grid(anchors.mesh, anchors.states[-1], run.stream, run.axisymmetric)
+        write_grid(run.file(name), grid)
         if not run.file(ANCHORS).exists():
             anchors.save(run.file(ANCHORS))
         run.frames = [*earlier, Frame(now, name)]

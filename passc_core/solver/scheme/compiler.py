@@ -10,6 +10,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+from passc_core.cache import cache_folder
 from passc_core.errors import InputError
 
 _SOURCE = Path(__file__).with_name("kernel.c")
@@ -26,11 +27,14 @@ def _processor() -> str:
 
 
 @functools.cache
-def kernel() -> ctypes.CDLL:
+def kernel(axisymmetric: bool, equilibrium: bool, metric: bool) -> ctypes.CDLL:
     compiler = shlex.split(os.environ.get("CC") or "cc")
     command = [*compiler, *shlex.split(os.environ.get("PASSC_CFLAGS", _FLAGS)), "-shared", "-fPIC"]
-    key = hashlib.sha256(repr((_SOURCE.read_bytes(), command, _processor())).encode()).hexdigest()
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "passc"
+    options = {"AXISYMMETRIC": axisymmetric, "EQUILIBRIUM": equilibrium, "METRIC": metric}
+    command += [f"-D{name}={value:d}" for name, value in options.items()]
+    sources = [path.read_bytes() for path in (_SOURCE, *sorted(_SOURCE.parent.glob("*.h")))]
+    key = hashlib.sha256(repr((sources, command, _processor())).encode()).hexdigest()
+    cache = cache_folder()
     library = cache / f"kernel-{key[:16]}.so"
     try:
         if not library.exists():
