@@ -6,13 +6,15 @@ import numpy as np
 
 from passc_core.errors import InputError
 from passc_core.geometry.mesh import Mesh, cross
+from passc_core.meshing.cleaning import UNTAGGED
 
+AXIS = "axis"
 _KINDS = {
     "inlet": "inflow",
     "outlet": "outflow",
     "wall": "wall",
     "symmetry": "symmetry",
-    "axis": "symmetry",
+    AXIS: "symmetry",
 }
 _SIDES = ("top", "bottom", "sides")
 _PARALLEL = 1e-5
@@ -61,7 +63,10 @@ def checked_kinds(mesh: Mesh, kinds: Mapping[str, str], origin: str) -> dict[str
 
 
 def on_axis(mesh: Mesh, origin: str) -> Mesh:
-    """The mesh of an axisymmetric flow, with the nodes of its axis at exactly y = 0."""
+    """The mesh of an axisymmetric flow, with the nodes of its axis at exactly y = 0.
+
+    Edges there that have no tag get the tag `AXIS`.
+    """
     points, rounding = mesh.points.copy(), _ON_AXIS * np.ptp(mesh.points, axis=0).max()
     if points[:, 1].min() < -rounding:
         raise InputError(
@@ -69,7 +74,13 @@ def on_axis(mesh: Mesh, origin: str) -> Mesh:
             "y >= 0, or set mesh.axisymmetric = false."
         )
     points[points[:, 1] < rounding, 1] = 0
-    return Mesh(points, mesh.triangles, mesh.tags)
+    tags = dict(mesh.tags)
+    if UNTAGGED in tags and AXIS not in tags:
+        edges = tags.pop(UNTAGGED)
+        along = ~points[edges, 1].any(axis=1)
+        parts = {AXIS: edges[along], UNTAGGED: edges[~along]}
+        tags |= {name: part for name, part in parts.items() if len(part)}
+    return Mesh(points, mesh.triangles, tags)
 
 
 def tag_by_geometry(mesh: Mesh, direction: np.ndarray) -> Mesh:

@@ -19,6 +19,27 @@ class RawMesh:
     cells: list[np.ndarray]
     tags: dict[str, np.ndarray] = field(default_factory=dict)
     has_volumes: bool = False
+    is_wedge: bool = False
+
+
+def welded(blocks: list[RawMesh]) -> RawMesh:
+    """One mesh from blocks that meet node to node, to within a hundredth of the shortest edge."""
+    from scipy.spatial import KDTree
+
+    points = np.vstack([block.points for block in blocks])
+    offsets = np.cumsum([0, *(len(block.points) for block in blocks)])
+    cells = [part + offset for block, offset in zip(blocks, offsets) for part in block.cells]
+    lengths = np.concatenate(
+        [np.linalg.norm(points[c] - points[np.roll(c, 1, axis=1)], axis=2).ravel() for c in cells]
+    )
+    pairs = KDTree(points).query_pairs(lengths[lengths > 0].min() / 100, output_type="ndarray")
+    kept = np.arange(len(points))
+    np.minimum.at(kept, pairs[:, 1], pairs[:, 0])
+    tags: dict[str, np.ndarray] = {}
+    for block, offset in zip(blocks, offsets):
+        for name, edges in block.tags.items():
+            tags[name] = np.vstack([tags.get(name, edges[:0]), kept[edges + offset]])
+    return RawMesh(points, [kept[part] for part in cells], tags)
 
 
 def clean(raw: RawMesh, origin: str, scale: float = 1.0) -> Mesh:

@@ -2,10 +2,12 @@
 
 import contextlib
 import io
+import shlex
 import shutil
 import tempfile
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -17,23 +19,50 @@ import numpy as np
 from passc_core.errors import InputError
 from passc_core.files import check_readable, read_text
 from passc_core.geometry.mesh import Mesh
+from passc_core.meshing.boundaries import on_axis
+from passc_core.meshing.cgns import read_cgns
 from passc_core.meshing.cleaning import RawMesh, clean
+from passc_core.meshing.fluent import parse_fluent
+from passc_core.meshing.openfoam import poly_mesh_folder, read_poly_mesh
 from passc_core.meshing.session import current_mesh, gmsh_session
 from passc_core.meshing.su2 import parse_su2
 
 SIZE_LIMIT = 4 * 2**30
 
 
-def import_mesh(path: Path, scale: float = 1.0) -> Mesh:
-    reader = _READERS.get(path.suffix.lower())
-    if reader is None:
+def import_mesh(path: Path, scale: float = 1.0, axisymmetric: bool = False) -> Mesh:
+    raw = _read(path)
+    if raw.is_wedge and not axisymmetric:
+        raise InputError(f"{path} is a wedge about an axis; set mesh.axisymmetric = true.")
+    mesh = clean(raw, str(path), scale)
+    return on_axis(mesh, str(path)) if axisymmetric else mesh
+
+
+def _read(path: Path) -> RawMesh:
+    if path.suffix.lower() == ".geo":
+        command = shlex.join(["gmsh", "-2", str(path), "-o", str(path.with_suffix(".msh"))])
         raise InputError(
-            f"{path} is not a mesh format that PASSC reads; use {', '.join(_READERS)}."
+            f"{path} is a Gmsh script, which PASSC never runs, as it can run any command; if you "
+            f"trust it, mesh it with: {command}"
         )
-    check_readable(path, SIZE_LIMIT)
+    reader = _READERS.get(path.suffix.lower())
+    if folder := poly_mesh_folder(path):
+        reader, path = read_poly_mesh, folder
+    elif path.is_dir() or path.suffix.lower() == ".foam":
+        raise InputError(
+            f"{path} is not an OpenFOAM case with a constant/polyMesh; run blockMesh there, or "
+            "give a mesh file."
+        )
+    elif reader is None:
+        raise InputError(
+            f"{path} is not a mesh format that PASSC reads; use {', '.join(_READERS)}, or an "
+            "OpenFOAM case."
+        )
+    else:
+        check_readable(path, SIZE_LIMIT)
     try:
         with warnings.catch_warnings(action="ignore"), contextlib.redirect_stderr(io.StringIO()):
-            raw = reader(path)
+            return reader(path)
     except InputError:
         raise
     except Exception as error:  # Gmsh raises Exception itself, and meshio whatever it meets
@@ -41,25 +70,39 @@ def import_mesh(path: Path, scale: float = 1.0) -> Mesh:
         raise InputError(
             f"{path} is damaged or cut short ({detail}); copy or export it again."
         ) from error
-    return clean(raw, str(path), scale)
 
 
-def _read_gmsh(path: Path) -> RawMesh:
-    # Gmsh runs any file without this header as a script, and a .opt file beside it too.
+def _read_msh(path: Path) -> RawMesh:
+    """Gmsh and Fluent share this ending."""
     with path.open("rb") as stream:
-        start = stream.read(11)
+        start = stream.read(200)
         stream.seek(max(path.stat().st_size - 200, 0))
         ending = stream.read().split()
-    if start != b"$MeshFormat":
+    if start.lstrip().startswith(b"("):
+        return parse_fluent(path.read_bytes(), path)
+    # Gmsh runs any file without this header as a script, and a .opt file beside it too.
+    if not start.startswith(b"$MeshFormat"):
         raise InputError(
-            f"{path} is not a Gmsh mesh (Fluent's format has the same ending); export it as "
-            "Gmsh 2.2 or 4.1, or as SU2."
+            f"{path} is not a Gmsh mesh or a Fluent one; export it as Gmsh 2.2 or 4.1, or as SU2."
         )
     if not (ending and ending[-1].startswith(b"$End")):
         raise ValueError("its last section does not end")
     with tempfile.TemporaryDirectory() as folder, gmsh_session():
         gmsh.merge(str(shutil.copyfile(path, Path(folder, "mesh.msh"))))
-        return current_mesh()
+        raw = current_mesh()
+        curves = gmsh.model.getEntities(1)
+        shared = any(len(gmsh.model.getPhysicalGroupsForEntity(*curve)) > 1 for curve in curves)
+    return _tagged_by_element(path) if shared and start.split()[1].startswith(b"2") else raw
+
+
+def _tagged_by_element(path: Path) -> RawMesh:
+    """Format 2 tags each element, but Gmsh tags whole curves, and meshio writes all as one curve."""
+    mesh = meshio.gmsh.read(path)
+    mesh.cell_data = {"gmsh:physical": mesh.cell_data["gmsh:physical"]}
+    names = {str(number): name for name, (number, size) in mesh.field_data.items() if size == 1}
+    raw = _from_meshio(mesh)
+    tags = {names.get(tag, tag): edges for tag, edges in raw.tags.items() if tag != "0"}
+    return replace(raw, tags=tags)
 
 
 def _from_meshio(mesh: meshio.Mesh) -> RawMesh:
@@ -112,7 +155,8 @@ def _read_xdmf(path: Path) -> RawMesh:
 
 
 _READERS: dict[str, Callable[[Path], RawMesh]] = {
-    ".msh": _read_gmsh,
+    ".msh": _read_msh,
+    ".cgns": read_cgns,
     ".su2": lambda path: parse_su2(read_text(path, SIZE_LIMIT), path),
     ".xdmf": _read_xdmf,
     ".vtu": lambda path: _from_meshio(meshio.vtu.read(path)),

@@ -10,6 +10,7 @@ from passc_core.geometry.interpolation import Interpolant
 from passc_core.geometry.mesh import Mesh, edge_keys
 from passc_core.geometry.subdivision import split_edges
 from passc_core.meshing import boundaries
+from passc_core.meshing.boundaries import AXIS
 from passc_core.meshing.forebody import Forebody
 from passc_core.meshing.noses import NOSES
 from passc_core.physics.gas import FreeStream
@@ -49,8 +50,7 @@ def first_mesh(case: Case, stage: Stage) -> Mesh:
     if case.mesh.file is not None:
         from passc_core.meshing.importing import import_mesh
 
-        mesh = import_mesh(Path(case.mesh.file), case.mesh.scale)
-        return boundaries.on_axis(mesh, case.mesh.file) if case.mesh.axisymmetric else mesh
+        return import_mesh(Path(case.mesh.file), case.mesh.scale, case.mesh.axisymmetric)
     if forebody := _forebody(case):
         return forebody.search_mesh(stage.fineness)
     from passc_core.meshing.shapes import generate
@@ -66,7 +66,7 @@ def assign_boundaries(
     ``origin`` names a user's mesh, and is None for a generated one.
     """
     direction = case.stream.direction
-    unnamed = all(name.isdigit() or name == "untagged" for name in mesh.tags)
+    unnamed = all(name.isdigit() or name in ("untagged", AXIS) for name in mesh.tags)
     guessed = origin is not None and (not mesh.tags or (unnamed and not case.boundaries))
     if guessed:
         mesh = boundaries.tag_by_geometry(mesh, direction)
@@ -75,6 +75,9 @@ def assign_boundaries(
         if guessed or origin is None
         else {}
     )
+    if case.mesh.axisymmetric:
+        on_axis = [name for name, edges in mesh.tags.items() if not mesh.points[edges, 1].any()]
+        kinds |= dict.fromkeys(on_axis, "symmetry")
     kinds = boundaries.checked_kinds(mesh, kinds | case.boundaries, origin or "the generated mesh")
     return mesh, kinds, guessed
 

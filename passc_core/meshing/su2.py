@@ -45,9 +45,11 @@ def parse_su2(text: str, path: Path) -> RawMesh:
     lines = _Lines(text, path)
     points, cells, name, markers = None, None, "", -1
     tags: dict[str, np.ndarray] = {}
+    started = False
     try:
         for line in lines:
             key, equals, value = (part.strip() for part in line.partition("="))
+            started |= key in ("NDIME", "NELEM", "NPOIN", "NMARK")
             if key == "NDIME" and value != "2":
                 raise lines.refuse("this is a 3D mesh; PASSC solves in 2D, so export NDIME= 2")
             if key == "NZONE" and value != "1":
@@ -66,7 +68,7 @@ def parse_su2(text: str, path: Path) -> RawMesh:
                 markers -= 1
             elif key.startswith(("FFD_", "NPERIODIC")):
                 break
-            elif not equals:
+            elif not equals and started:  # SU2 passes over a title
                 raise ValueError(line)
     except (IndexError, KeyError, OverflowError, ValueError):
         raise lines.refuse(

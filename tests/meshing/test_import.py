@@ -149,6 +149,6 @@ def test_gmsh_files_that_are_3d_cut_short_or_scripts(tmp_path):
         (tmp_path / "m.msh").write_bytes(whole[:length])
         with pytest.raises(InputError, match="cut short"):
             import_mesh(tmp_path / "m.msh")
-    (tmp_path / "m.msh").write_text('(0 "Fluent")\n(2 2)\n')
+    (tmp_path / "m.msh").write_text("Point(1) = {0, 0, 0};\n")
     with pytest.raises(InputError, match="not a Gmsh mesh"):
         import_mesh(tmp_path / "m.msh")
