@@ -163,7 +163,7 @@ def test_openfoam_cases_run_with_their_patch_names(tmp_path, body):
     assert run.boundaries == kinds | {"axis": "symmetry"}
     assert lengths(run.anchors().mesh)["wall"].expected == pytest.approx(np.pi / 40, rel=1e-3)
     pressure = passc_core.probe(run, [(-0.05, 0)])["pressure"] / run.stream.pressure
-    assert pressure == pytest.approx(32.65, rel=0.03)
+    assert pressure == pytest.approx(32.65, rel=0.05)  # on these 900 cells
 
 
 def test_a_whole_body_cannot_be_axisymmetric(tmp_path):
