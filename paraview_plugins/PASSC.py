@@ -27,6 +27,7 @@ from passc_filters.forces import Forces
 from passc_filters.network_probe import NetworkProbe
 from passc_filters.rayleigh_pitot import RayleighPitot
 from passc_filters.shock_front import ShockFront
+from passc_filters.shock_surface import ShockSurface
 from passc_filters.standoff_distance import StandOffDistance
 from passc_filters.tecplot_reader import TecplotReader
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from paraview.util.vtkAlgorithm import VTKPythonAlgorithmBase
@@ -68,6 +68,8 @@ class Algorithm(VTKPythonAlgorithmBase):
     input_type: ClassVar[str] = "vtkDataObject"
     ghost_levels: ClassVar[int] = 0
     is_distributed: ClassVar[bool] = False
+    columns: ClassVar[Sequence[str]] = CORE_COLUMNS
+    """Those that the table keeps, as NaN, when the input is refused."""
     values: dict[str, Any]
 
     def __init__(self) -> None:
@@ -115,7 +117,7 @@ class Algorithm(VTKPythonAlgorithmBase):
         except PasscError as error:
             warn(str(error))
             refusal = table(
-                {**dict.fromkeys(CORE_COLUMNS, float("nan")), "status": str(error), "notes": []}
+                {**dict.fromkeys(self.columns, float("nan")), "status": str(error), "notes": []}
             )
             results = [refusal if kind == "vtkTable" else None for kind in self.outputs.values()]
         for port, result in enumerate(results):

@@ -32,20 +32,22 @@ ARRAYS = [
         ("Mach", ""),
     )
 ]
+GAMMA = Property("Gamma", 0.0, f"The ratio of specific heats. {_SHOWN}")
+OPERATING_PRESSURE = Property(
+    "OperatingPressure",
+    0.0,
+    "What to add to a gauge pressure. 0 detects it from the gas law.",
+    advanced=True,
+)
 STREAM = [
     Property("Mach", 0.0, f"The free-stream Mach number. {_SHOWN}"),
-    Property("Gamma", 0.0, f"The ratio of specific heats. {_SHOWN}"),
+    GAMMA,
     Property("FreeStreamDensity", 0.0, f"In the data's units. {_SHOWN}", advanced=True),
     Property("FreeStreamPressure", 0.0, f"In the data's units. {_SHOWN}", advanced=True),
     Property(
         "FlowDirection", (0.0, 0.0, 0.0), f"A vector along the free stream. {_SHOWN}", advanced=True
     ),
-    Property(
-        "OperatingPressure",
-        0.0,
-        "What to add to a gauge pressure. 0 detects it from the gas law.",
-        advanced=True,
-    ),
+    OPERATING_PRESSURE,
     *ARRAYS,
 ]
 GEOMETRY = Property(
@@ -98,9 +100,9 @@ def settings(values: Mapping[str, Any]) -> Settings:
         **{f"{role}_array": values[f"{role.title()}Array"] or "" for role in ROLES},
         operating_pressure=values["OperatingPressure"] or None,
         gamma=values["Gamma"] or None,
-        mach=values["Mach"] or None,
-        density=values["FreeStreamDensity"] or None,
-        pressure=values["FreeStreamPressure"] or None,
+        mach=values.get("Mach") or None,
+        density=values.get("FreeStreamDensity") or None,
+        pressure=values.get("FreeStreamPressure") or None,
         direction=direction if any(direction) else None,
         nose=values["Nose"] if values.get("OverrideNose") else None,
         nose_radius=values.get("NoseRadius") or None,

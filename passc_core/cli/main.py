@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from passc_core import __version__
-from passc_core.cli import computing, installation, measuring, viewing
+from passc_core.cli import computing, installation, measuring, shocks, viewing
 from passc_core.errors import PasscError
 
 app = typer.Typer(
@@ -19,7 +19,7 @@ app = typer.Typer(
 )
 for command in (
     computing.run, computing.solve, computing.train, computing.sweep, computing.init,
-    measuring.measure, measuring.wall, measuring.probe, measuring.exact,
+    measuring.measure, measuring.wall, shocks.shocks, measuring.probe, measuring.exact,
     viewing.view, viewing.render, installation.doctor,
 ):  # fmt: skip
     app.command()(command)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkPolyData, vtkStaticCellLocator
@@ -21,17 +23,13 @@ def _in_rows(points: np.ndarray) -> np.ndarray:
     return np.argsort(row << 8 | column, kind="stable")
 
 
-class Interpolant:
-    """Call it with (n, 2) points to get (n, k) values, NaN outside the mesh."""
+class Probe:
+    """Reads a dataset's point array "values" at points, as NaN outside its cells.
 
-    def __init__(self, mesh: Mesh, values: np.ndarray) -> None:
-        # VTK's tolerances suit coordinates of order one.
-        self._origin = mesh.points.min(axis=0)
-        self._size = np.ptp(mesh.points, axis=0).max()
-        self._width = values.shape[1]
-        points = self._normalised(mesh.points)
-        triangles = mesh.triangles[_in_rows(points[mesh.triangles[:, 0]])]
-        grid = make_grid(points, triangles, {"values": values})
+    VTK's tolerances suit coordinates of order one.
+    """
+
+    def __init__(self, grid: Any) -> None:
         locator = vtkStaticCellLocator()
         locator.SetNumberOfCellsPerNode(3)
         locator.SetDataSet(grid)
@@ -49,6 +47,28 @@ class Interpolant:
             strategy.SetCellLocator(locator)
             self._probe.SetFindCellStrategy(strategy)
 
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        cloud = vtkPolyData()
+        cloud.SetPoints(make_points(points))
+        self._probe.SetInputData(cloud)
+        self._probe.Update()
+        data = self._probe.GetOutput().GetPointData()
+        values = vtk_to_numpy(data.GetArray("values")).reshape(len(points), -1)
+        found = vtk_to_numpy(data.GetArray("vtkValidPointMask")) != 0
+        return np.where(found[:, None], values, np.nan)
+
+
+class Interpolant:
+    """Call it with (n, 2) points to get (n, k) values, NaN outside the mesh."""
+
+    def __init__(self, mesh: Mesh, values: np.ndarray) -> None:
+        self._origin = mesh.points.min(axis=0)
+        self._size = np.ptp(mesh.points, axis=0).max()
+        self._width = values.shape[1]
+        points = self._normalised(mesh.points)
+        triangles = mesh.triangles[_in_rows(points[mesh.triangles[:, 0]])]
+        self._look_up = Probe(make_grid(points, triangles, {"values": values}))
+
     def _normalised(self, points: np.ndarray) -> np.ndarray:
         return (points - self._origin) / self._size
 
@@ -62,16 +82,6 @@ class Interpolant:
                 values[missing] = self._look_up(points[missing] + nudge)
                 missing = missing[np.isnan(values[missing, 0])]
         return values
-
-    def _look_up(self, points: np.ndarray) -> np.ndarray:
-        cloud = vtkPolyData()
-        cloud.SetPoints(make_points(points))
-        self._probe.SetInputData(cloud)
-        self._probe.Update()
-        data = self._probe.GetOutput().GetPointData()
-        values = vtk_to_numpy(data.GetArray("values")).reshape(len(points), -1)
-        found = vtk_to_numpy(data.GetArray("vtkValidPointMask")) != 0
-        return np.where(found[:, None], values, np.nan)
 
 
 class FluidMask:

@@ -9,8 +9,9 @@ from typing import Any
 from passc_core.errors import InputError, PasscError, suggestion
 from passc_core.measures.measurement import Measurement, measure_dataset
 from passc_core.measures.scoring import measure_run
+from passc_core.networks.fields import stored_grid
 from passc_core.reading.formats import read_dataset
-from passc_core.reading.formats.stamps import BEFORE_LAST, TIME
+from passc_core.reading.formats.stamps import BEFORE_LAST, TIME, stamp
 from passc_core.reading.settings import GEOMETRY_OF_BODY, ROLES, Settings
 from passc_core.runs.folder import is_run, open_run
 
@@ -33,6 +34,14 @@ def settings_from(
         options["geometry"] = GEOMETRY_OF_BODY[body]
     options.update({f"{role}_array": name for role, name in (arrays or {}).items()})
     return Settings(**options)
+
+
+def read_source(source: Path, time: float | None = None) -> Any:
+    """The dataset of a file, or of a run's finite element field."""
+    if not is_run(source):
+        return read_dataset(source, time)
+    run = open_run(source)
+    return stamp(stored_grid(run, "fem", time), run.frame_at(time).time)
 
 
 def measure_source(source: Path, settings: Settings, time: float | None = None) -> Measurement:

@@ -204,7 +204,7 @@ def _gas_constant(
     return cp * (gamma.value - 1) / gamma.value
 
 
-def _notes(far: Values, law: GasLaw, gamma: Gamma, mach: float, settings: Settings) -> list[str]:
+def gas_law_notes(law: GasLaw, settings: Settings) -> list[str]:
     notes = []
     if law.operating_pressure and settings.operating_pressure is None:
         notes.append(
@@ -216,6 +216,11 @@ def _notes(far: Values, law: GasLaw, gamma: Gamma, mach: float, settings: Settin
             "Density, pressure and temperature disagree with any one gas law, so density and "
             "pressure were used; check the arrays, or give --operating-pressure."
         )
+    return notes
+
+
+def _notes(far: Values, law: GasLaw, gamma: Gamma, mach: float, settings: Settings) -> list[str]:
+    notes = gas_law_notes(law, settings)
     if gamma.is_rough:
         notes.append(f"The data does not fix γ well, and {gamma.value:g} was taken; give --gamma.")
     if "mach" in far and abs(far["mach"] / mach - 1) > _MACH_AGREES:

@@ -11,7 +11,11 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
-from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader, vtkXMLUnstructuredGridWriter
+from vtkmodules.vtkIOXML import (
+    vtkXMLPolyDataWriter,
+    vtkXMLUnstructuredGridReader,
+    vtkXMLUnstructuredGridWriter,
+)
 
 from passc_core.errors import InputError
 from passc_core.files import atomic, write_text
@@ -69,8 +73,8 @@ def flow_grid(
     return grid
 
 
-def write_grid(path: Path, grid: vtkUnstructuredGrid) -> None:
-    writer = vtkXMLUnstructuredGridWriter()
+def write_grid(path: Path, grid: Any) -> None:
+    writer = vtkXMLPolyDataWriter() if grid.IsA("vtkPolyData") else vtkXMLUnstructuredGridWriter()
     writer.SetInputData(grid)
     writer.SetDataModeToBinary()  # inline: some ParaView builds cannot parse appended raw data
     writer.SetCompressionLevel(1)

@@ -1,0 +1,109 @@
+"""Every shock in a flow, as curves in 2D and surfaces in 3D. The method is in docs/shocks.md.
+
+On several ranks all must call `find_shocks`, and all receive the same answer.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Callable
+
+import numpy as np
+
+from passc_core.errors import InputError
+from passc_core.features.shocks.band import band_cells, read_band
+from passc_core.features.shocks.candidates import find_candidates
+from passc_core.features.shocks.frame import Frame, frame_around, in_frame, with_plane
+from passc_core.features.shocks.gas import find_gamma
+from passc_core.features.shocks.jumps import Jumps
+from passc_core.features.shocks.sheet import Sheet, weighted_median
+from passc_core.features.shocks.sides import read_sides
+from passc_core.features.shocks.variables import find_variables
+from passc_core.features.shocks.verdicts import Part, single_shocks
+from passc_core.reading import ranks
+from passc_core.reading.closure import gas_law_notes
+from passc_core.reading.gamma import Gamma
+from passc_core.reading.pieces import find_pieces
+from passc_core.reading.result import stored_with
+from passc_core.reading.settings import Settings
+
+LEAST_PRESSURE_RATIO = 1.1
+"""The default, which is a normal Mach number of 1.04 in air."""
+
+
+@dataclass(frozen=True, eq=False)
+class Shock:
+    """In the data's own place and units. ``arrays`` are at the sheet's points.
+
+    ``proven`` marks the points whose two sides are clear and meet the jump conditions.
+    """
+
+    sheet: Sheet
+    arrays: dict[str, np.ndarray]
+    proven: np.ndarray
+
+    @property
+    def size(self) -> float:
+        """The length of a curve, or the area of a surface."""
+        return float(self.sheet.facet_sizes.sum())
+
+    def median(self, name: str) -> float:
+        return weighted_median(self.arrays[name][self.proven], self.sheet.point_sizes[self.proven])
+
+
+@dataclass(frozen=True, eq=False)
+class Shocks:
+    """``found`` has the strongest first. Where it is empty, nothing is known of the gas."""
+
+    found: list[Shock] = field(default_factory=list)
+    gamma: Gamma = field(default_factory=lambda: Gamma(math.nan, ""))
+    notes: list[str] = field(default_factory=list)
+
+
+def find_shocks(
+    data: Any,
+    settings: Settings,
+    least_ratio: float = LEAST_PRESSURE_RATIO,
+    progress: Callable[[float], None] = lambda fraction: None,
+) -> Shocks:
+    if not 1 < least_ratio < math.inf:
+        raise InputError(
+            f"The least pressure ratio is {least_ratio:g}; give a finite number above 1, such as "
+            f"{LEAST_PRESSURE_RATIO:g}."
+        )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        pieces = find_pieces(data, settings)
+        variables, frame = find_variables(pieces, settings), frame_around(pieces)
+        progress(0.05)
+        grid = band_cells(pieces, variables, least_ratio, frame.size)
+        if not any(ranks.gather(grid is not None)):
+            return Shocks()
+        progress(0.3)
+        frame = with_plane(frame, grid, pieces)
+        grid = None if grid is None else in_frame(grid, frame, pieces.dimension)
+        band = read_band(grid, pieces, variables)
+        candidates = find_candidates(band, least_ratio)
+        if candidates is None:
+            return Shocks()
+        progress(0.55)
+        sides = read_sides(band, band.values["velocity"] @ frame.axes.T, candidates)
+        progress(0.85)
+        parts = single_shocks(candidates, sides, variables, least_ratio)
+        if not parts:
+            return Shocks()
+        gamma = find_gamma(
+            Jumps.joined([p.jumps[p.proven] for p in parts]), variables, settings, stored_with(data)
+        )
+        found = [_placed(part, frame, gamma.value) for part in parts]
+    found.sort(key=lambda shock: -shock.median("pressure_ratio"))
+    return Shocks(found, gamma, gas_law_notes(variables.law, settings))
+
+
+def _placed(part: Part, frame: Frame, gamma: float) -> Shock:
+    arrays = {
+        "normal": part.jumps.normals @ frame.axes,
+        **part.jumps.arrays(gamma),
+        "shock_width": part.widths * frame.size,
+    }
+    return Shock(Sheet(frame.place(part.sheet.points), part.sheet.facets), arrays, part.proven)

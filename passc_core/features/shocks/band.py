@@ -1,0 +1,141 @@
+"""The few cells across which the pressure jumps, with their neighbours. All else is passed over."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from vtkmodules.vtkFiltersCore import vtkAppendFilter
+
+from passc_core.features.shocks.corners import Corners
+from passc_core.features.shocks.joints import Joints
+from passc_core.features.shocks.variables import Variables
+from passc_core.geometry.vtk_arrays import add_arrays, make_grid
+from passc_core.reading.arrays import Values
+from passc_core.reading.datasets import coordinates, extract_cells, named_arrays, passed_through
+from passc_core.reading.pieces import Pieces
+
+WIDEST = 8
+"""Cells. A rise of pressure that is spread over more is a smooth compression."""
+RINGS = 4
+"""Layers of cells that are kept round the steep ones, to read the states on both sides."""
+_BORDER = 0.8
+"""A node with fewer cells than this share of the usual number may lie on its piece's border."""
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """One rank's part of the band, as one unstructured grid with the variables at its nodes."""
+
+    grid: Any
+    corners: Corners
+    joints: Joints
+    values: Values
+
+
+def least_step(least_ratio: float) -> float:
+    """The change in the logarithm of pressure that some cell of the weakest shock must have."""
+    return float(np.log(least_ratio) / WIDEST)
+
+
+def band_cells(pieces: Pieces, variables: Variables, least_ratio: float, size: float) -> Any:
+    """An unstructured grid with the flow's arrays, or None if this rank has no such cells."""
+    meshes = [Corners(_listed_or_structured(dataset)) for dataset in pieces.datasets]
+    borders = [_border_nodes(mesh) for mesh in meshes]
+    joints = Joints(borders, [mesh.places(nodes) for mesh, nodes in zip(meshes, borders)], size)
+    arrays = [pieces.arrays(mesh.dataset) for mesh in meshes]
+    levels = [np.log(variables.pressure(a.__getitem__), dtype=np.float32) for a in arrays]
+    if pieces.on_cells:
+        highest = [mesh.highest_around(level) for mesh, level in zip(meshes, levels)]
+        joints.combine(np.maximum, highest)
+        steps = [m.over_cells(np.maximum, h) - own for m, h, own in zip(meshes, highest, levels)]
+    else:
+        steps = [_range_in_cells(mesh, level) for mesh, level in zip(meshes, levels)]
+    chosen = [step > least_step(least_ratio) for step in steps]
+    for _ in range(RINGS):
+        nodes = [mesh.nodes_of(cells) for mesh, cells in zip(meshes, chosen)]
+        joints.combine(np.maximum, nodes)
+        chosen = [mesh.over_cells(np.maximum, marks) for mesh, marks in zip(meshes, nodes)]
+    parts = [
+        extract_cells(_with_flow_only(mesh.dataset, pieces), np.flatnonzero(cells))
+        for mesh, cells in zip(meshes, chosen)
+        if cells.any()
+    ]
+    return _appended(parts) if parts else None
+
+
+def read_band(grid: Any, pieces: Pieces, variables: Variables) -> Band:
+    """Cell values are averaged over all the cells that meet at a node, on whichever rank."""
+    grid = _empty_grid(pieces) if grid is None else grid
+    corners = Corners(grid, keep=True)
+    points = coordinates(grid)
+    joints = Joints([np.arange(len(points))], [points], 1.0)
+    arrays = pieces.arrays(grid)
+    if pieces.on_cells:
+        counts = corners.sum_around()
+        joints.combine(np.add, [counts])
+        for name in pieces.names.arrays:
+            columns = arrays[name].T if arrays[name].ndim > 1 else [arrays[name]]
+            sums = np.column_stack([corners.sum_around(column) for column in columns])
+            joints.combine(np.add, [sums])
+            means = sums / counts[:, None]
+            arrays[name] = means if arrays[name].ndim > 1 else means[:, 0]
+    return Band(grid, corners, joints, variables.values(arrays.__getitem__))
+
+
+def _empty_grid(pieces: Pieces) -> Any:
+    """For a rank without steep cells, which must still take part in every exchange."""
+    grid = make_grid(np.empty((0, 3)), np.empty((0, 3), int), {})
+    for role, names in pieces.names.roles.items():
+        is_vector = role in ("velocity", "momentum") and len(names) == 1
+        add_arrays(
+            _attributes(grid, pieces), dict.fromkeys(names, np.empty((0, 3) if is_vector else 0))
+        )
+    return grid
+
+
+def _range_in_cells(mesh: Corners, values: np.ndarray) -> np.ndarray:
+    result = np.zeros(mesh.cell_count, values.dtype)
+    for cells, nodes in mesh.blocks():
+        result[cells] = np.ptp(values.take(nodes), axis=0)
+    return result
+
+
+def _border_nodes(mesh: Corners) -> np.ndarray:
+    """Counting cells is many times quicker than finding the faces that have no neighbour."""
+    counts = mesh.sum_around()
+    usual = np.median(counts[:: len(counts) // 5000 + 1])
+    return np.flatnonzero((counts < _BORDER * usual) | (usual < 3))
+
+
+def _listed_or_structured(dataset: Any) -> Any:
+    kinds = ("vtkUnstructuredGrid", "vtkStructuredGrid", "vtkImageData", "vtkRectilinearGrid")
+    return dataset if any(map(dataset.IsA, kinds)) else passed_through(vtkAppendFilter(), dataset)
+
+
+def _with_flow_only(dataset: Any, pieces: Pieces) -> Any:
+    bare, source = dataset.NewInstance(), _attributes(dataset, pieces)
+    bare.CopyStructure(dataset)
+    for name in pieces.names.arrays:
+        _attributes(bare, pieces).AddArray(source.GetArray(name))
+    return bare
+
+
+def _attributes(dataset: Any, pieces: Pieces) -> Any:
+    return dataset.GetCellData() if pieces.on_cells else dataset.GetPointData()
+
+
+def _appended(parts: Sequence[Any]) -> Any:
+    if len(parts) == 1:
+        return parts[0]
+    append = vtkAppendFilter()
+    for part in parts:
+        for attributes in (part.GetPointData(), part.GetCellData()):  # arrays must be of one type
+            add_arrays(
+                attributes, {n: a.astype(float) for n, a in named_arrays(attributes).items()}
+            )
+        append.AddInputData(part)
+    append.Update()
+    return append.GetOutput()

@@ -1,0 +1,126 @@
+"""Passing values between cells and their corners, for any kind of VTK dataset."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+_BLOCK = 2**14
+"""Cells at a time. Their corners then stay in the cache, and take no memory to speak of."""
+
+Block = tuple[Any, np.ndarray]
+"""Which cells, as a slice or their numbers, and their nodes as (corners, cells)."""
+
+
+class Corners:
+    """``keep`` stores the blocks, which pays on a small dataset that is gone over many times."""
+
+    def __init__(self, dataset: Any, keep: bool = False) -> None:
+        self.dataset = dataset
+        self.cell_count, self.node_count = dataset.GetNumberOfCells(), dataset.GetNumberOfPoints()
+        self._kept: list[Block] = []
+        if keep:
+            self._kept = [(cells, np.ascontiguousarray(nodes)) for cells, nodes in self.blocks()]
+
+    def blocks(self) -> Iterator[Block]:
+        if self._kept:
+            return iter(self._kept)
+        is_structured = hasattr(self.dataset, "GetExtent")
+        return _structured_blocks(self.dataset) if is_structured else _listed_blocks(self.dataset)
+
+    def over_cells(self, operation: np.ufunc, values: np.ndarray) -> np.ndarray:
+        """For each cell, the sum, greatest or least of the values at its corners."""
+        result = np.zeros(self.cell_count, values.dtype)
+        for cells, nodes in self.blocks():
+            result[cells] = operation.reduce(values.take(nodes), axis=0)
+        return result
+
+    def highest_around(self, cell_values: np.ndarray) -> np.ndarray:
+        """For each node, the greatest value of its cells. `np.maximum.at` is slow in NumPy 1."""
+        result = np.full(self.node_count, -np.inf, cell_values.dtype)
+        for cells, nodes in self.blocks():
+            for corner in nodes:
+                values = cell_values[cells]
+                while len(higher := np.flatnonzero(values > result.take(corner))):
+                    corner, values = corner.take(higher), values.take(higher)
+                    result[corner] = values
+        return result
+
+    def sum_around(self, cell_values: np.ndarray | None = None) -> np.ndarray:
+        """For each node, the sum of its cells' values, or the number of its cells."""
+        result = np.zeros(self.node_count, np.float32 if cell_values is None else float)
+        for cells, nodes in self.blocks():
+            weights = None if cell_values is None else np.tile(cell_values[cells], len(nodes))
+            first, last = nodes.min(), nodes.max()
+            if last - first < 32 * nodes.size:
+                result[first : last + 1] += np.bincount((nodes - first).ravel(), weights)
+            else:  # the numbering is scattered over a large mesh
+                used, place = np.unique(nodes.ravel(), return_inverse=True)
+                result[used] += np.bincount(place, weights)
+        return result
+
+    def nodes_of(self, chosen: np.ndarray) -> np.ndarray:
+        """A mask of the nodes, from a mask of the cells."""
+        result = np.zeros(self.node_count, bool)
+        for cells, nodes in self.blocks():
+            result[nodes[:, chosen[cells]]] = True
+        return result
+
+    def places(self, nodes: np.ndarray) -> np.ndarray:
+        """The coordinates of some nodes, which a Cartesian grid does not store."""
+        data = self.dataset
+        if data.IsA("vtkPointSet"):
+            return vtk_to_numpy(data.GetPoints().GetData())[nodes].astype(float)
+        indices = np.unravel_index(nodes, _shape(data), order="F")
+        if data.IsA("vtkRectilinearGrid"):
+            axes = data.GetXCoordinates(), data.GetYCoordinates(), data.GetZCoordinates()
+            return np.column_stack([vtk_to_numpy(a)[i] for a, i in zip(axes, indices)]).astype(
+                float
+            )
+        matrix = _index_to_space(data)
+        return (np.column_stack(indices) + data.GetExtent()[::2]) @ matrix[:, :3].T + matrix[:, 3]
+
+
+def _shape(grid: Any) -> tuple[int, ...]:
+    extent = grid.GetExtent()
+    return tuple(last - first + 1 for first, last in zip(extent[::2], extent[1::2]))
+
+
+def _structured_blocks(grid: Any) -> Iterator[Block]:
+    shape, count = _shape(grid), grid.GetNumberOfCells()
+    strides = (1, shape[0], shape[0] * shape[1])
+    steps = [(0, stride) for stride, size in zip(strides, shape) if size > 1]
+    corners = np.array([sum(choice) for choice in itertools.product(*steps)])
+    for start in range(0, count, _BLOCK):
+        cells = np.arange(start, min(start + _BLOCK, count))
+        i, j, k = np.unravel_index(cells, [max(size - 1, 1) for size in shape], order="F")
+        yield (
+            slice(start, start + len(cells)),
+            corners[:, None] + (i + j * strides[1] + k * strides[2]),
+        )
+
+
+def _listed_blocks(grid: Any) -> Iterator[Block]:
+    lists = grid.GetCells()
+    nodes, offsets = map(vtk_to_numpy, (lists.GetConnectivityArray(), lists.GetOffsetsArray()))
+    for start in range(0, len(offsets) - 1, _BLOCK):
+        starts = offsets[start : start + _BLOCK + 1]
+        sizes = np.diff(starts)
+        if sizes.min() == sizes.max() > 0:
+            yield (
+                slice(start, start + len(sizes)),
+                nodes[starts[0] : starts[-1]].reshape(len(sizes), -1).T,
+            )
+            continue
+        for size in np.unique(sizes[sizes > 0]):
+            cells = np.flatnonzero(sizes == size)
+            yield start + cells, nodes[starts[cells] + np.arange(size)[:, None]]
+
+
+def _index_to_space(image: Any) -> np.ndarray:
+    matrix = image.GetIndexToPhysicalMatrix()
+    return np.array([[matrix.GetElement(row, column) for column in range(4)] for row in range(3)])

@@ -1,0 +1,116 @@
+"""The jump conditions of mass and momentum, which hold in any gas and for a shock at any speed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from passc_core.features.shocks.sheet import dot, lengths
+
+PRESSURE, DENSITY, TEMPERATURE, VELOCITY = 0, 1, 2, slice(3, 6)
+"""The columns of a state."""
+
+_MOST_MISMATCH = 0.35
+"""Captured shocks have a few percent. Subsonic compression and shear layers have nearly 1."""
+_SPEED_ERROR = 2.0
+"""In mismatches. It covers the speeds that are found for captured shocks that are at rest."""
+_MOSTLY_ACROSS = 0.6
+"""The least cosine between the normal and the jump in velocity, where shear is mixed in."""
+_NEARLY_SONIC = 0.5
+"""The least γM² of the gas through a compression wave. It is less where gas merely comes to rest."""
+
+
+@dataclass(frozen=True, eq=False)
+class Jumps:
+    """The states on both sides, and unit normals that point from ``ahead`` to ``behind``."""
+
+    ahead: np.ndarray
+    behind: np.ndarray
+    normals: np.ndarray
+
+    @classmethod
+    def joined(cls, parts: Sequence[Jumps]) -> Jumps:
+        return cls(*map(np.vstack, zip(*((p.ahead, p.behind, p.normals) for p in parts))))
+
+    def __getitem__(self, chosen: np.ndarray) -> Jumps:
+        return Jumps(self.ahead[chosen], self.behind[chosen], self.normals[chosen])
+
+    def ratio(self, column: int) -> np.ndarray:
+        return self.behind[:, column] / self.ahead[:, column]
+
+    @cached_property
+    def change(self) -> np.ndarray:
+        return self.behind - self.ahead
+
+    @cached_property
+    def slowing(self) -> np.ndarray:
+        """The fall in normal velocity: positive in a compression, and negative in a fan."""
+        return -dot(self.change[:, VELOCITY], self.normals)
+
+    @cached_property
+    def expected_slowing(self) -> np.ndarray:
+        """What mass and momentum demand: [u]² = -[p][1/ρ]."""
+        shrinking = 1 / self.ahead[:, DENSITY] - 1 / self.behind[:, DENSITY]
+        return np.sqrt(self.change[:, PRESSURE] * shrinking)
+
+    @cached_property
+    def mismatch(self) -> np.ndarray:
+        """How far the jump in velocity is from that, which has no part along the shock."""
+        error = self.change[:, VELOCITY] + self.expected_slowing[:, None] * self.normals
+        return lengths(error) / self.expected_slowing
+
+    @property
+    def hold(self) -> np.ndarray:
+        return self.mismatch < _MOST_MISMATCH
+
+    @property
+    def are_compression_waves(self) -> np.ndarray:
+        """A weaker test, which the inside of a shock passes even amid other waves and shear."""
+        middle = (self.ahead + self.behind) / 2
+        mass_flux = self.change[:, PRESSURE] / self.slowing
+        return (self.slowing > _MOSTLY_ACROSS * lengths(self.change[:, VELOCITY])) & (
+            mass_flux**2 > _NEARLY_SONIC * middle[:, PRESSURE] * middle[:, DENSITY]
+        )
+
+    def scaled(self, factors: np.ndarray) -> Jumps:
+        return Jumps(self.ahead * factors, self.behind * factors, self.normals)
+
+    @property
+    def speed(self) -> np.ndarray:
+        """From the jump in mass flux, and positive when the shock runs into the gas ahead."""
+        before, after = (
+            state[:, DENSITY] * dot(state[:, VELOCITY], self.normals)
+            for state in (self.ahead, self.behind)
+        )
+        return (before - after) / self.change[:, DENSITY]
+
+    @property
+    def speed_uncertainty(self) -> np.ndarray:
+        """The speed is a small difference of the gas's own, so it has their error."""
+        fastest = np.maximum(lengths(self.ahead[:, VELOCITY]), lengths(self.behind[:, VELOCITY]))
+        return _SPEED_ERROR * self.mismatch * fastest
+
+    @property
+    def hugoniot_gamma(self) -> np.ndarray:
+        """The γ of the perfect gas that would have these ratios of pressure and density."""
+        pressure, density = self.ratio(PRESSURE), self.ratio(DENSITY)
+        return 1 + 2 * (pressure - density) / ((pressure + 1) * (density - 1))
+
+    def arrays(self, gamma: float) -> dict[str, np.ndarray]:
+        """``gamma`` is that of the gas ahead. Gas at rest meets no shock at any angle."""
+        pressure, velocity = self.ratio(PRESSURE), self.ahead[:, VELOCITY]
+        speed = lengths(velocity)
+        sine = abs(dot(velocity, self.normals)) / np.where(speed > self.slowing / 50, speed, np.nan)
+        return {
+            "shock_angle": np.degrees(np.arcsin(sine.clip(max=1))),
+            "normal_mach": np.sqrt((pressure - 1) / (gamma * (1 - 1 / self.ratio(DENSITY)))),
+            "pressure_ratio": pressure,
+            "density_ratio": self.ratio(DENSITY),
+            "temperature_ratio": self.ratio(TEMPERATURE),
+            "rankine_hugoniot_mismatch": self.mismatch,
+            "shock_speed": self.speed,
+            "speed_uncertainty": self.speed_uncertainty,
+        }

@@ -1,0 +1,95 @@
+"""A curve or a surface of facets, and averaging along it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from passc_core.geometry.mesh import edge_keys
+
+
+def facet_vectors(corners: np.ndarray) -> np.ndarray:
+    """Normals as long as the facets are large: segments in the plane z = 0, or triangles."""
+    first = corners[:, 1] - corners[:, 0]
+    if corners.shape[1] == 2:
+        return first[:, [1, 0, 2]] * (1.0, -1.0, 0.0)
+    return np.cross(first, corners[:, 2] - corners[:, 0]) / 2
+
+
+def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.einsum("...i,...i->...", a, b)
+
+
+def lengths(vectors: np.ndarray) -> np.ndarray:
+    return np.sqrt(dot(vectors, vectors))
+
+
+def directions(vectors: np.ndarray) -> np.ndarray:
+    return vectors / lengths(vectors).clip(min=1e-300)[..., None]
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """``points`` is (n, 3), and ``facets`` (m, 2) or (m, 3)."""
+
+    points: np.ndarray
+    facets: np.ndarray
+
+    @cached_property
+    def facet_sizes(self) -> np.ndarray:
+        return lengths(facet_vectors(self.points[self.facets]))
+
+    @cached_property
+    def point_sizes(self) -> np.ndarray:
+        """Each point's share of the length or the area."""
+        return self.to_points(self.facet_sizes) / self.facets.shape[1]
+
+    def to_points(self, facet_values: np.ndarray) -> np.ndarray:
+        """The sum over the facets at each point."""
+        if facet_values.ndim > 1:
+            return np.column_stack([self.to_points(column) for column in facet_values.T])
+        weights = np.repeat(facet_values, self.facets.shape[1])
+        return np.bincount(self.facets.ravel(), weights, len(self.points))
+
+    @cached_property
+    def both_ways(self) -> np.ndarray:
+        """(2, n): each point with each of its neighbours."""
+        pairs = np.vstack(
+            [self.facets[:, pair] for pair in combinations(range(self.facets.shape[1]), 2)]
+        )
+        edges = pairs[np.unique(edge_keys(pairs), return_index=True)[1]].T
+        return np.hstack([edges, edges[::-1]])
+
+    @cached_property
+    def _shares(self) -> np.ndarray:
+        return 1 / (1 + np.bincount(self.both_ways[0], minlength=len(self.points)))
+
+    def smoothed(self, values: np.ndarray, passes: int) -> np.ndarray:
+        """Each pass takes the mean over a point and its neighbours, so n reach about √n cells."""
+        if values.ndim > 1:
+            return np.column_stack([self.smoothed(column, passes) for column in values.T])
+        point, other = self.both_ways
+        for _ in range(passes):
+            values = (values + np.bincount(point, values.take(other), len(values))) * self._shares
+        return values
+
+    def part(self, chosen: np.ndarray) -> tuple[Sheet, np.ndarray]:
+        """Some of the facets, with the number that each of their points has here."""
+        facets = self.facets[chosen]
+        used = np.flatnonzero(np.bincount(facets.ravel(), minlength=len(self.points)))
+        number = np.zeros(len(self.points), int)
+        number[used] = np.arange(len(used))
+        return Sheet(self.points[used], number[facets]), used
+
+
+def weighted_median(values: np.ndarray, weights: np.ndarray) -> float:
+    """Interpolated, so that it changes little when one value is added or left out."""
+    known = np.isfinite(values)
+    if not known.any():
+        return float("nan")
+    order = np.argsort(values[known])
+    ordered, shares = values[known][order], weights[known][order]
+    return float(np.interp(shares.sum() / 2, np.cumsum(shares) - shares / 2, ordered))

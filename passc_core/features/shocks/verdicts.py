@@ -1,0 +1,71 @@
+"""Which of the candidates are shocks.
+
+A point is proven if its two sides meet the jump conditions. Beside walls, fans and other shocks
+the sides cannot be read cleanly, so a proven shock is followed as far as it is a compression wave.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from passc_core.features.shocks.band import WIDEST
+from passc_core.features.shocks.candidates import Candidates
+from passc_core.features.shocks.gas import state_factors
+from passc_core.features.shocks.jumps import PRESSURE, Jumps
+from passc_core.features.shocks.sheet import Sheet
+from passc_core.features.shocks.sides import Sides
+from passc_core.features.shocks.splitting import number_shocks
+from passc_core.features.shocks.variables import Variables
+
+_VOTING = 3
+"""Passes over which the points' verdicts are averaged, to close pinholes and drop strays."""
+_FOLLOWED = 1.5
+"""How much wider than `WIDEST` a proven shock may grow."""
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One shock, in the frame's coordinates."""
+
+    sheet: Sheet
+    jumps: Jumps
+    widths: np.ndarray
+    proven: np.ndarray
+
+
+def single_shocks(
+    candidates: Candidates, sides: Sides, variables: Variables, least_ratio: float
+) -> list[Part]:
+    factors = state_factors(sides.whole[sides.is_clear], variables, least_ratio)
+    jumps, core = sides.whole.scaled(factors), sides.core.scaled(factors)
+    cells_wide = sides.widths / candidates.spacings
+    is_strong = jumps.ratio(PRESSURE) >= least_ratio
+    proven = is_strong & sides.is_clear & jumps.hold & (cells_wide < WIDEST)
+    likely = proven | (is_strong & core.are_compression_waves & (cells_wide < _FOLLOWED * WIDEST))
+
+    whole = candidates.sheet
+    share = whole.smoothed(likely.astype(float), _VOTING)
+    sheet, points = whole.part((share > 0.5 + 1e-9)[whole.facets].all(axis=1))
+    if not proven[points].any():
+        return []
+    known = np.column_stack([jumps.ahead, jumps.behind, sides.widths])[points]
+    known = _filled(sheet, known, likely[points])
+    jumps, proven = Jumps(known[:, :6], known[:, 6:12], jumps.normals[points]), proven[points]
+    labels = number_shocks(sheet, jumps, proven)
+    parts = (sheet.part(labels == label) for label in np.unique(labels[labels >= 0]))
+    return [Part(part, jumps[own], known[own, 12], proven[own]) for part, own in parts]
+
+
+def _filled(sheet: Sheet, values: np.ndarray, is_known: np.ndarray) -> np.ndarray:
+    """The points in pinholes take the mean of their neighbours."""
+    point, other = sheet.both_ways
+    values, is_known = np.where(is_known[:, None], values, np.nan), is_known.copy()
+    for _ in range(_VOTING):
+        reached = ~is_known[point] & is_known[other]
+        holes, hole, counts = np.unique(point[reached], return_inverse=True, return_counts=True)
+        sums = np.zeros((len(holes), values.shape[1]))
+        np.add.at(sums, hole, values[other[reached]])
+        values[holes], is_known[holes] = sums / counts[:, None], True
+    return values
