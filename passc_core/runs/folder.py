@@ -145,7 +145,11 @@ class Run:
 
 
 def is_run(path: Path) -> bool:
-    return path.is_dir() or path.suffix == ".passc"
+    """Any folder but an OpenFOAM case counts as one, so that `open_run` says what it lacks."""
+    is_foam = (
+        (path / "system").is_dir() or (path / "constant").is_dir() or any(path.glob("processor*"))
+    )
+    return path.suffix == ".passc" or (path / MANIFEST).is_file() or (path.is_dir() and not is_foam)
 
 
 def open_run(path: str | os.PathLike[str]) -> Run:
