@@ -11,25 +11,32 @@ import numpy as np
 from typer import Argument, Option
 
 import passc_core
-from passc_core.cli.options import Body, Json, Source, reads_a_result
+from passc_core.cli.options import Body, Json, Source, Sources, reads_a_result
 from passc_core.errors import FeatureNotFound, InputError
 
 Field = StrEnum("Field", ["fem", "passc"])
 
 
 @reads_a_result
-def measure(source: Source, options: dict[str, Any], as_json: Json = False) -> None:
+def measure(sources: Sources, options: dict[str, Any], as_json: Json = False) -> None:
     """Measure the bow shock and the forces, and score them against theory.
 
-    Whatever is not given is detected.
+    Whatever is not given is detected. Several results get a row each, and three or more meshes of
+    one flow an extrapolated stand-off.
     """
-    from passc_core.cli.tables import print_scorecard
+    from passc_core.cli.tables import print_comparison, print_scorecard
+    from passc_core.measures.sources import settings_from
+    from passc_core.reporting.comparison import compare
 
-    card = passc_core.measure(source, **options)
+    if len(sources) == 1:
+        card, show = passc_core.measure(sources[0], **options), print_scorecard
+    else:
+        time = options.pop("time")
+        card, show = compare(sources, settings_from(**options), time)[0], print_comparison
     if as_json:
         print(json.dumps(card, indent=1))
     else:
-        print_scorecard(card)
+        show(card)
 
 
 @reads_a_result

@@ -14,6 +14,12 @@ from passc_core.errors import InputError
 Source = Annotated[
     Path, Argument(metavar="DIR|FILE", help="A run folder, or another solver's result.")
 ]
+Sources = Annotated[
+    list[Path],
+    Argument(
+        metavar="DIR|FILE...", help="Run folders or other solvers' results; several are compared."
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Body = StrEnum("Body", ["cylinder", "sphere"])
 Geometry = StrEnum("Geometry", ["plane", "axisymmetric"])

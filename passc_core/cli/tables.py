@@ -7,7 +7,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from passc_core.reporting import scorecard
+from passc_core.reporting import comparison, scorecard
 
 _SHORT = {
     "_standoff_over_radius": "\nΔ/R",
@@ -32,6 +32,12 @@ def print_scorecard(card: dict[str, Any]) -> None:
     _print(scorecard.table(card))
     for note in scorecard.notes(card):
         print(note)
+
+
+def print_comparison(card: dict[str, Any]) -> None:
+    _print(comparison.table(card))
+    for line in comparison.notes(card) + comparison.verdict(card):
+        print(line)
 
 
 def print_rows(rows: list[dict[str, Any]]) -> None:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from passc_core.cli.options import Source, reads_a_result
+from passc_core.cli.options import Source, Sources, reads_a_result
 from passc_core.errors import InputError
 from passc_core.launching import paraview
 
@@ -40,20 +40,26 @@ def view(
 
 @reads_a_result
 def render(
-    source: Source,
+    sources: Sources,
     options: dict[str, Any],
     output: Annotated[
         Path | None, Option("--output", "-o", help="The folder for the figures.")
     ] = None,
 ) -> None:
-    """Draw every figure, an animation and an HTML report. It needs no display."""
-    from passc_core.measures.sources import settings_from
-    from passc_core.reporting.report import render as render_all
+    """Draw every figure, an animation and an HTML report. It needs no display.
 
-    paraview.find("pvpython")
+    Several results are overlaid in one figure.
+    """
+    from passc_core.measures.sources import settings_from
+    from passc_core.reporting import report
+
     time = options.pop("time")
-    for path in render_all(source, output, settings_from(**options), time):
-        print(path)
+    if len(sources) == 1:
+        paraview.find("pvpython")
+        paths = report.render(sources[0], output, settings_from(**options), time)
+    else:
+        paths = report.render_comparison(sources, output, settings_from(**options), time)
+    print(*paths, sep="\n")
 
 
 def pvpython(

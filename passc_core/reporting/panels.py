@@ -1,50 +1,67 @@
-"""Field pictures: ParaView draws the panels, and Matplotlib frames them with axes and a legend."""
+"""Field pictures: ParaView draws the panels, and Matplotlib adds axes, marks and a legend."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from passc_core.files import atomic
 from passc_core.launching import paraview
 from passc_core.progress import progress
+from passc_core.reporting.grids import window_on_grid
+from passc_core.views.framing import Framing, Window
 
-type Bounds = tuple[float, float, float, float]
-DPI = 130
+DPI = 200
+_ANIMATION_DPI = 110
+# The room round a panel, in inches.
+_LEFT, _RIGHT, _BELOW, _TITLE_LINE, _LEGEND = 0.8, 0.15, 0.6, 0.22, 0.9
+
+
+@dataclass(frozen=True)
+class Colours:
+    """An array's legend. ``is_exceeded`` if some values lie above the ``limits``."""
+
+    array: str
+    label: str
+    limits: tuple[float, float]
+    is_exceeded: bool = False
+
+    @property
+    def map(self) -> matplotlib.colors.Colormap:
+        return matplotlib.colormaps["RdBu_r" if self.array.endswith("_difference") else "viridis"]
 
 
 @dataclass
 class Panel:
-    """One picture of ``array`` (or of the mesh, if that is empty) over ``bounds``, ``height`` inches tall."""
+    """One picture of the file ``grid``, ``height`` inches tall. With no ``colours`` it is a mesh.
+
+    ``standoff`` holds the two ends of a dimension line.
+    """
 
     title: str
-    field: str
-    time: float
-    bounds: Bounds
+    grid: Path
+    window: Window
     height: float
-    array: str = ""
-    limits: tuple[float, float] = (0.0, 1.0)
-    label: str = ""
-    standoff: tuple[float, float, float] | None = None  # the colour of its dimension line
+    colours: Colours | None = None
+    standoff: np.ndarray | None = None
     contours: bool = False
     raised: bool = False
-    file: str = ""
+    file: Path = Path()
 
     @property
     def width(self) -> float:
-        left, right, bottom, top = self.bounds
-        return self.height * (1.5 if self.raised else (right - left) / (top - bottom))
-
-    @property
-    def colour_map(self) -> matplotlib.colors.Colormap:
-        return matplotlib.colormaps["RdBu_r" if self.array.endswith("_difference") else "viridis"]
+        return self.height * (1.5 if self.raised else float(np.divide(*self.window.size)))
 
 
 @dataclass
@@ -53,71 +70,111 @@ class Sheet:
 
     name: str
     caption: str
+    framing: Framing
+    unit: str
     rows: list[list[Panel]] = field(default_factory=list)
-    unit: str = " (m)"
 
 
-def draw_panels(source: Path, panels: list[Panel], scratch: Path) -> None:
+def draw_panels(sheets: list[Sheet], scratch: Path) -> None:
     """Fill in each panel's ``file``, in one run of pvpython."""
-    entries = []
-    for index, panel in enumerate(panels):
-        panel.file = str(scratch / f"panel-{index}.png")
-        size = [round(1.5 * DPI * inches) for inches in (panel.width, panel.height)]
-        colours = panel.colour_map(np.linspace(0, 1, 33))[:, :3].tolist()
-        entries.append({**asdict(panel), "size": size, "colours": colours})
+    entries: list[dict[str, Any]] = []
+    for sheet in sheets:
+        for panel in (panel for row in sheet.rows for panel in row):
+            panel.file, colours = scratch / f"panel-{len(entries)}.png", panel.colours
+            dpi = DPI if colours else 2 * DPI  # a mesh's lines are one pixel wide
+            entries.append(
+                {
+                    "grid": str(panel.grid),
+                    "file": str(panel.file),
+                    "window": window_on_grid(sheet.framing, panel.window),
+                    "size": [round(dpi * side) for side in (panel.width, panel.height)],
+                    "array": colours and colours.array,
+                    "limits": colours and colours.limits,
+                    "colours": colours and colours.map(np.linspace(0, 1, 33))[:, :3].tolist(),
+                    "contours": panel.contours,
+                    "raised": panel.raised,
+                }
+            )
     plan = scratch / "plan.json"
-    plan.write_text(
-        json.dumps({"source": str(source.absolute()), "panels": entries}), encoding="utf-8"
-    )
+    plan.write_text(json.dumps(sorted(entries, key=lambda e: e["grid"])), encoding="utf-8")
     with progress("Drawing") as report:
         drawn = 0
         for line in paraview.run_job({"task": "draw", "plan": str(plan)}):
             drawn += line.startswith("drawn")
-            report(drawn / len(panels), f"{drawn} of {len(panels)} panels")
+            report(drawn / len(entries), f"{drawn} of {len(entries)} panels")
 
 
-def compose(sheet: Sheet) -> Figure:
-    """Neighbouring panels of one quantity share a legend."""
-    heights = [max(panel.height for panel in row) + 0.9 for row in sheet.rows]
-    width = max(
-        sum(p.width + 0.65 for p in row) + 0.9 * len({p.label for p in row if p.label})
-        for row in sheet.rows
-    )
-    figure = Figure((width, sum(heights)), DPI, layout="constrained")
-    strips = figure.subfigures(len(heights), 1, height_ratios=heights, hspace=0.04, squeeze=False)
-    for strip, row in zip(strips[:, 0], sheet.rows):
-        axes = strip.subplots(
-            1, len(row), width_ratios=[panel.width for panel in row], squeeze=False
-        )[0]
-        for index, (axis, panel) in enumerate(zip(axes, row)):
-            with Image.open(panel.file) as picture:
-                axis.imshow(np.asarray(picture), extent=None if panel.raised else panel.bounds)
-            axis.set(
-                title=panel.title, xlabel=f"x{sheet.unit}", ylabel="" if index else f"y{sheet.unit}"
+def compose(sheet: Sheet, dpi: int = DPI) -> Figure:
+    """Panels keep their size in inches. Neighbouring ones of one quantity share a legend."""
+    placed, width, height = [], 0.0, 0.0
+    for row in reversed(sheet.rows):
+        left, bottom = 0.0, height + _BELOW
+        for panel, following in zip(row, [*row[1:], None]):
+            has_legend = bool(
+                panel.colours and (not following or following.colours != panel.colours)
             )
-            axis.locator_params(nbins=5)
-            if panel.raised:
-                axis.set_axis_off()
-            if panel.label and panel.label not in [later.label for later in row[index + 1 :]]:
-                bar = axis.inset_axes((1 + 0.12 / panel.width, 0, 0.15 / panel.width, 1))
-                strip.colorbar(
-                    ScalarMappable(Normalize(*panel.limits), panel.colour_map),
-                    cax=bar,
-                    label=panel.label,
-                )
+            placed.append((panel, left + _LEFT, bottom, has_legend))
+            left += _LEFT + panel.width + _RIGHT + _LEGEND * has_legend
+        lines = max(panel.title.count("\n") for panel in row) + 1.6
+        width, height = max(width, left), bottom + row[0].height + _TITLE_LINE * lines
+    figure, inches = Figure((width, height), dpi), np.array([width, height] * 2)
+    for panel, left, bottom, has_legend in placed:
+        axis = figure.add_axes(tuple([left, bottom, panel.width, panel.height] / inches))
+        _fill(axis, panel, sheet)
+        if has_legend and (colours := panel.colours):
+            place = [left + panel.width + 0.12, bottom, 0.15, panel.height] / inches
+            figure.colorbar(
+                ScalarMappable(Normalize(*colours.limits), colours.map),
+                cax=figure.add_axes(tuple(place)),
+                label=colours.label,
+                extend="max" if colours.is_exceeded else "neither",
+            )
     return figure
+
+
+def _fill(axis: Axes, panel: Panel, sheet: Sheet) -> None:
+    axis.set_title(panel.title, fontsize=11)
+    with Image.open(panel.file) as picture:
+        if panel.raised:
+            axis.imshow(np.asarray(picture.crop(picture.getbbox())))
+            axis.set_axis_off()
+            return
+        axis.imshow(np.asarray(picture), extent=panel.window, zorder=1)
+    for outline in sheet.framing.outlines:
+        if panel.colours:  # under the gas, which covers whatever of an open outline is not body
+            axis.fill(*outline.T, color="0.82", linewidth=0, zorder=0)
+        axis.plot(*outline.T, color="black", linewidth=0.7)
+    across, up = (name + sheet.unit for name in sheet.framing.axis_names)
+    axis.set(xlabel=across, ylabel=up, xlim=panel.window[:2], ylim=panel.window[2:])
+    for scale, inches in ((axis.xaxis, panel.width), (axis.yaxis, panel.height)):
+        scale.set_major_locator(MaxNLocator(max(int(1.5 * inches), 3), steps=[1, 2, 5, 10]))
+    if panel.standoff is not None:
+        _dimension_line(axis, panel.standoff, panel.window.size[1] / panel.height)
+
+
+def _dimension_line(axis: Axes, ends: np.ndarray, inch: float) -> None:
+    """Black with a white edge, to be seen on any colour. ``inch`` is in the axes' units."""
+    nose, shock = ends
+    length, edge = float(np.hypot(*(nose - shock))), [withStroke(linewidth=2.4, foreground="white")]
+    along = (nose - shock) / length
+    aside = along[::-1] * (-1, 1) * (np.sign(along[0]) or 1)
+    tick = 0.07 * inch * aside
+    stroke = [nose + tick, nose - tick, nose, shock, shock + tick, shock - tick]
+    axis.plot(*np.transpose(stroke), color="black", linewidth=1, path_effects=edge)
+    x, y = (nose + shock) / 2 + 0.17 * inch * aside
+    axis.text(x, y, "Δ", ha="center", va="center", fontsize=11, path_effects=edge)
 
 
 def save(figure: Figure, path: Path) -> Path:
     with atomic(path) as draft:
-        figure.savefig(draft, format="png", bbox_inches="tight")
+        figure.savefig(draft, format="png", bbox_inches="tight", pil_kwargs={"compress_level": 3})
     return path
 
 
 def save_animation(frames: list[Sheet], path: Path) -> Path:
     pictures = []
     for frame in frames:
-        canvas = FigureCanvasAgg(compose(frame))
+        canvas = FigureCanvasAgg(compose(frame, _ANIMATION_DPI))
         canvas.draw()
         pictures.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
     with atomic(path) as draft:

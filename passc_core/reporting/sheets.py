@@ -1,134 +1,151 @@
-"""Which field pictures a result gets, and what each one frames."""
+"""Which field pictures a result gets."""
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
 
+from passc_core.geometry.mesh import Mesh
 from passc_core.measures.differences import difference
 from passc_core.measures.measurement import Measurement
 from passc_core.measures.quantities import flow_quantities
-from passc_core.reporting.panels import Bounds, Panel, Sheet
+from passc_core.networks.fields import stored_grid
+from passc_core.reporting import grids
+from passc_core.reporting.panels import Colours, Panel, Sheet
+from passc_core.runs.folder import Run
+from passc_core.views.framing import Framing, Window
+from passc_core.views.ranges import colour_range
 
 _QUANTITIES = {
-    "mach": ("mach_ratio", r"$M / M_\infty$", "Mach number"),
-    "pressure": ("pressure_ratio", r"$p / p_\infty$", "Pressure"),
-    "temperature": ("temperature_ratio", r"$T / T_\infty$", "Temperature"),
-    "density": ("density_ratio", r"$\rho / \rho_\infty$", "Density"),
+    "mach": (r"$M / M_\infty$", "Mach number"),
+    "pressure": (r"$p / p_\infty$", "Pressure"),
+    "temperature": (r"$T / T_\infty$", "Temperature"),
+    "density": (r"$\rho / \rho_\infty$", "Density"),
 }
 _DIFFERENCES = {
     "density_difference": "density, PASSC − FEM (kg/m³)",
     "mach_difference": "Mach number, PASSC − FEM",
 }
 _ANIMATION_FRAMES = 40
+_LARGE, _SMALL = 4.0, 3.0
+"""The heights of panels, in inches."""
 
 
-def _framed(low: np.ndarray, high: np.ndarray) -> Bounds:
-    """Widened until neither side is more than 2.2 times the other."""
-    centre, half = (low + high) / 2, np.maximum((high - low) / 2, (high - low).max() / 4.4)
-    (left, bottom), (right, top) = (centre - half).tolist(), (centre + half).tolist()
-    return left, right, bottom, top
+def _standoff_text(result: Measurement, unit: str) -> str:
+    shock, fit = result.shock, result.references["billig_standoff_over_radius"]
+    assert shock is not None
+    if math.isnan(shock.body.radius):
+        return f"Δ = {shock.standoff:.4g}{unit}"
+    ratio = f"Δ/R = {shock.standoff / shock.body.radius:#.4g}"
+    return ratio if math.isnan(fit) else f"{ratio} (Billig {fit:.3f})"
 
 
 class Sheets:
-    """``results`` maps FEM and PASSC, or Field, to measurements. Colour ranges are shared by all."""
+    """``results`` maps FEM and PASSC, or Field, to measurements. Colour ranges are shared by all.
 
-    def __init__(self, results: dict[str, Measurement], time: float) -> None:
-        self._results, self._time = results, time
-        self._first, first = next(iter(results.items()))
-        flow, shock = first.flow, first.shock
-        self._unit = "" if "Field" in results else " (m)"
-        self._whole = self._nose = self._wall = _framed(
-            flow.mesh.points.min(axis=0), flow.mesh.points.max(axis=0)
-        )
-        self._mark = (1.0, 1.0, 1.0)
-        if shock is not None:
-            if flow.aligned[:, 0].min() > shock.vertex[0] - 1.5 * shock.standoff:
-                self._mark = (0.85, 0.2, 0.05)  # the label falls outside the domain, on white
-            radius = shock.standoff if math.isnan(shock.body.radius) else shock.body.radius
-            nose, length = shock.body.nose @ flow.stream.axes, radius + shock.standoff
-            centre = nose - 0.15 * length * flow.stream.direction
-            self._nose = _framed(
-                centre - length * np.array([1.0, 1.15]), centre + length * np.array([1.0, 1.15])
+    The fields are written to ``scratch``, for ParaView to draw.
+    """
+
+    def __init__(self, results: dict[str, Measurement], scratch: Path) -> None:
+        self._results, self._scratch = results, scratch
+        first = next(iter(results.values()))
+        self.framing = Framing(first.detection)
+        self._unit = "" if "Field" in results else "m"
+        self._colours: dict[str, Colours] = {}
+        self._grids = {}
+        for name, result in results.items():
+            quantities = flow_quantities(result.flow, result.detection.is_perfect)
+            arrays = {quantity: quantities[f"{quantity}_ratio"] for quantity in _QUANTITIES}
+            for quantity, values in arrays.items():
+                if np.isfinite(values).any():
+                    self._widen(quantity, result, values)
+            if name == "PASSC":
+                changes = difference(result.flow, first.flow)
+                for array, label in _DIFFERENCES.items():
+                    arrays[array] = np.nan_to_num(changes[array])
+                    largest = max(float(abs(arrays[array]).max()), 1e-9)
+                    self._colours[array] = Colours(array, label, (-largest, largest))
+            self._grids[name] = grids.write_field(
+                scratch / f"{name}.vtu", self.framing, result.flow.mesh, arrays
             )
-            self._wall = _framed(nose - 0.6 * radius, nose + 0.6 * radius)
-        quantities = [
-            flow_quantities(result.flow, result.detection.is_perfect) for result in results.values()
-        ]
-        self._limits = {}
-        for array, _, _ in _QUANTITIES.values():
-            values = np.concatenate([each[array] for each in quantities])
-            if np.isfinite(values).any():
-                self._limits[array] = (
-                    float(np.nanmin(values)),
-                    float(max(np.nanmax(values), np.nanmin(values) + 1e-3)),
-                )
-        if "PASSC" in results:
-            for array, values in difference(results["PASSC"].flow, flow).items():
-                largest = float(max(np.nanmax(abs(values)), 1e-9))
-                self._limits[array] = -largest, largest
 
-    def _panel(self, field: str, quantity: str, bounds: Bounds, height: float) -> Panel:
-        array, label, _ = _QUANTITIES[quantity]
-        return Panel(field, field, self._time, bounds, height, array, self._limits[array], label)
+    def _widen(self, quantity: str, result: Measurement, values: np.ndarray) -> None:
+        """The peak of the pressure is what a reader looks for, however small a spot it is."""
+        (low, high), peak = colour_range(Framing(result.detection), values), np.nanmax(values)
+        high = max(high, float(peak)) if quantity == "pressure" else high
+        is_exceeded = bool(peak > high)
+        if before := self._colours.get(quantity):
+            low, high = min(low, before.limits[0]), max(high, before.limits[1])
+            is_exceeded |= before.is_exceeded
+        label = _QUANTITIES[quantity][0]
+        self._colours[quantity] = Colours(quantity, label, (low, high), is_exceeded)
 
-    def _difference(self, array: str, bounds: Bounds, height: float) -> Panel:
-        return Panel(
-            "PASSC − FEM",
-            "PASSC",
-            self._time,
-            bounds,
-            height,
-            array,
-            self._limits[array],
-            _DIFFERENCES[array],
-        )
+    def _sheet(self, name: str, caption: str, rows: list[list[Panel]]) -> Sheet:
+        return Sheet(name, caption, self.framing, self._unit and f" ({self._unit})", rows)
+
+    def _panel(self, field: str, array: str, window: Window, height: float = _SMALL) -> Panel:
+        title = "PASSC − FEM" if array in _DIFFERENCES else field * (len(self._results) > 1)
+        return Panel(title, self._grids[field], window, height, self._colours[array])
+
+    def _overview(self) -> Sheet:
+        row = []
+        for name, result in self._results.items():
+            panel, shock = self._panel(name, "density", self.framing.nose, _LARGE), result.shock
+            if shock is not None:
+                panel.standoff = self.framing.shown(np.array([shock.body.nose, shock.vertex]))
+                measured = _standoff_text(result, self._unit and f" {self._unit}")
+                panel.title = f"{panel.title}\n{measured}".strip()
+            row.append(panel)
+        if "PASSC" in self._results:
+            row.append(self._panel("PASSC", "density_difference", self.framing.nose, _LARGE))
+        at_nose = self.framing.detection.shock is not None
+        return self._sheet("overview", "Density at the nose" if at_nose else "Density", [row])
 
     def figures(self) -> list[Sheet]:
-        fields, trained = list(self._results), "PASSC" in self._results
-        overview = [
-            replace(
-                self._panel(name, "density", self._nose, 4),
-                standoff=self._mark if result.shock else None,
-            )
-            for name, result in self._results.items()
-        ]
-        overview += [self._difference("density_difference", self._nose, 4)] if trained else []
-        sheets = [Sheet("overview", "Density at the nose", [overview])]
-        meshes = [
-            Panel(title, self._first, self._time, bounds, 4)
-            for title, bounds in (("Mesh", self._whole), ("At the nose", self._wall))
-        ]
-        sheets.append(Sheet("mesh", "The mesh", [meshes]))
-        for quantity, (array, _, caption) in _QUANTITIES.items():
-            if array in self._limits:
+        framing, fields = self.framing, list(self._results)
+        is_closer = framing.nose.size.prod() < 0.6 * framing.whole.size.prod()
+        windows = [framing.whole, framing.nose][: 1 + is_closer]
+        edges = grids.write_edges(self._scratch / "edges.vtu", framing)
+        meshes = [Panel("Mesh", edges, framing.domain, _LARGE)]
+        if framing.detection.body is not None:
+            meshes.append(Panel("At the nose", edges, framing.wall, _LARGE))
+        sheets = [self._overview(), self._sheet("mesh", "The mesh", [meshes])]
+        for quantity, (_, caption) in _QUANTITIES.items():
+            if quantity in self._colours:
                 rows = [
                     [
-                        replace(self._panel(name, quantity, bounds, 3), contours=True)
-                        for bounds in (self._whole, self._nose)
+                        replace(self._panel(name, quantity, window), contours=True)
+                        for window in windows
                     ]
                     for name in fields
                 ]
-                sheets.append(Sheet(quantity, f"{caption} over its free-stream value", rows))
-        if trained:
-            rows = [
-                [self._difference(array, bounds, 3) for bounds in (self._whole, self._nose)]
-                for array in _DIFFERENCES
-            ]
-            sheets.append(Sheet("differences", "What the correction changed", rows))
-        if "mach_ratio" in self._limits:
+                sheets.append(self._sheet(quantity, f"{caption} over its free-stream value", rows))
+        if "PASSC" in fields:
+            rows = [[self._panel("PASSC", a, window) for window in windows] for a in _DIFFERENCES]
+            sheets.append(self._sheet("differences", "What the correction changed", rows))
+        if "mach" in self._colours:
             surfaces = [
-                replace(self._panel(name, "mach", self._whole, 3.4), raised=True) for name in fields
+                replace(self._panel(name, "mach", framing.extent, _LARGE), raised=True)
+                for name in fields
             ]
-            sheets.append(Sheet("surface", "The Mach number as a surface", [surfaces]))
-        return [replace(sheet, unit=self._unit) for sheet in sheets]
+            sheets.append(self._sheet("surface", "The Mach number as a surface", [surfaces]))
+        return sheets
 
-    def animation(self, times: list[float]) -> list[Sheet]:
-        chosen = np.unique(np.linspace(0, len(times) - 1, _ANIMATION_FRAMES).round().astype(int))
-        panel = self._panel(self._first, "density", self._whole, 3)
-        return [
-            Sheet(
-                "", "", [[replace(panel, time=times[i], title=f"FEM, t = {times[i] * 1e3:.3f} ms")]]
+    def animation(self, run: Run, times: list[float]) -> list[Sheet]:
+        sheets: list[Sheet] = []
+        for index in np.unique(np.linspace(0, len(times) - 1, _ANIMATION_FRAMES).round()):
+            time = times[int(index)]
+            stored = stored_grid(run, "fem", time)
+            mesh = Mesh(
+                vtk_to_numpy(stored.GetPoints().GetData())[:, :2],
+                vtk_to_numpy(stored.GetCells().GetConnectivityArray()).reshape(-1, 3),
             )
-            for i in chosen
-        ]
+            density = vtk_to_numpy(stored.GetPointData().GetArray("density")) / run.stream.density
+            path = self._scratch / f"frame-{len(sheets)}.vtu"
+            panel = self._panel("FEM", "density", self.framing.whole)
+            panel.title = f"FEM, t = {time * 1e3:.3f} ms"
+            panel.grid = grids.write_field(path, self.framing, mesh, {"density": density})
+            sheets.append(self._sheet("", "", [[panel]]))
+        return sheets

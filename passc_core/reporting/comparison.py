@@ -1,0 +1,95 @@
+"""Several results side by side: a row for each, and for three or more the mesh study."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from passc_core.errors import InputError
+from passc_core.measures.measurement import OK, Measurement
+from passc_core.measures.mesh_study import cell_size, study_meshes
+from passc_core.measures.scoring import score_measurement, score_run, without_nan
+from passc_core.measures.sources import measure_source
+from passc_core.reading.settings import Settings
+from passc_core.reporting import scorecard
+from passc_core.runs.folder import is_run, open_run
+
+_COLUMNS = {
+    "mach": ("Mach", ".4g"),
+    "geometry": ("geometry", ""),
+    "cell_size": ("cell size", ".3g"),
+    "standoff": ("Δ", ".5g"),
+    "standoff_over_radius": ("Δ/R", ".5f"),
+    "standoff_error": ("from exact", "+.2%"),
+    "stagnation_pressure_ratio": ("p0/p∞", ".5g"),
+    "forebody_drag_coefficient": ("forebody drag", ".4f"),
+}
+
+
+def names_of(sources: Sequence[Path]) -> list[str]:
+    """The last part of the paths in which all differ; or else the paths as they were given."""
+    paths = [source.resolve() for source in sources]
+    for index, source in enumerate(sources):
+        if paths[index] in paths[:index]:
+            raise InputError(f"{source} is given twice; name each result once.")
+    # A file that only marks a case, as case.foam does, goes by its folder's name.
+    paths = [path.parent if path.suffix in (".foam", ".passc") else path for path in paths]
+    for names in zip(*(path.parts[::-1] for path in paths)):
+        if len(set(names)) == len(paths):
+            return list(names)
+    return [str(source) for source in sources]
+
+
+def compare(
+    sources: Sequence[Path], settings: Settings, time: float | None
+) -> tuple[dict[str, Any], dict[str, Measurement]]:
+    """What ``passc measure --json`` prints, and each measurement by name. A run's is its FEM's."""
+    results, entries = {}, []
+    for name, source in zip(names_of(sources), sources):
+        result = results[name] = measure_source(source, settings, time)
+        is_ours = is_run(source)
+        card = score_run(open_run(source), settings, time) if is_ours else score_measurement(result)
+        entries.append(
+            {"name": name, "source": str(source), "cell_size": cell_size(result), **card}
+        )
+    study = None
+    if len(results) >= 3:
+        study = asdict(study_meshes(list(results.values())))
+        study["meshes"] = [entries[index]["name"] for index in study["meshes"]]
+    return without_nan({"results": entries, "mesh_study": study}), results
+
+
+def table(comparison: dict[str, Any]) -> list[list[str]]:
+    """A header, then a row for each result, in the columns that some result has."""
+    rows = [{**entry, **scorecard.fields(entry)[0]} for entry in comparison["results"]]
+    keys = [key for key in _COLUMNS if any(row.get(key) is not None for row in rows)]
+    return [
+        ["", *(_COLUMNS[key][0] for key in keys)],
+        *(
+            [row["name"], *(scorecard.number(row.get(key), _COLUMNS[key][1]) for key in keys)]
+            for row in rows
+        ),
+    ]
+
+
+def notes(comparison: dict[str, Any]) -> list[str]:
+    """Each once, after the names of the results that have it."""
+    owners: dict[str, list[str]] = {}
+    for entry in comparison["results"]:
+        for note in scorecard.notes(entry):
+            owners.setdefault(note, []).append(entry["name"])
+    return [f"{', '.join(names)}: {note}" for note, names in owners.items()]
+
+
+def verdict(comparison: dict[str, Any]) -> list[str]:
+    """The mesh study's sentence, if there is one."""
+    study = comparison["mesh_study"]
+    if study is None or study["status"] != OK:
+        return [study["status"]] if study else []
+    ratio = study["standoff_over_radius"]
+    return [
+        f"From {', '.join(study['meshes'])}, the observed order is {study['order']:.2f} and the "
+        f"extrapolated stand-off is Δ = {study['standoff']:.5g}"
+        + (f" (Δ/R = {ratio:.5f})" if ratio else "")
+        + f". The finest mesh's Δ is uncertain by {study['uncertainty']:.2g}."
+    ]

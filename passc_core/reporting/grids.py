@@ -1,0 +1,57 @@
+"""A measured section as flat files for ParaView to draw, so that nothing is detected twice."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+from vtkmodules.vtkCommonDataModel import VTK_LINE
+
+from passc_core.geometry.mesh import Mesh, edge_keys
+from passc_core.geometry.vtk_arrays import make_cells, make_grid
+from passc_core.runs.frames import write_grid
+from passc_core.views.framing import Framing, Window
+
+
+def _mirrored(
+    framing: Framing, aligned: np.ndarray, cells: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Points in units of the domain, as OpenGL has only seven digits, and the cells of each copy."""
+    copies = framing.copies(aligned)
+    cells = np.vstack([cells, cells[:, ::-1] + len(aligned)][: len(copies)])
+    return _normalised(framing, np.vstack(copies)), cells
+
+
+def _normalised(framing: Framing, points: np.ndarray) -> np.ndarray:
+    return (points - framing.nose.corners.mean(axis=0)) / framing.extent.size.max()
+
+
+def window_on_grid(framing: Framing, window: Window) -> Window:
+    """In the coordinates that these files have."""
+    return Window.around(_normalised(framing, window.corners))
+
+
+def write_field(path: Path, framing: Framing, mesh: Mesh, arrays: Mapping[str, np.ndarray]) -> Path:
+    """``mesh`` lies on the same plane as the flow that was framed."""
+    aligned = mesh.points @ framing.detection.flow.stream.axes.T
+    points, triangles = _mirrored(framing, aligned, mesh.triangles)
+    repeated = {
+        name: np.resize(values, len(points)).astype("f4") for name, values in arrays.items()
+    }
+    write_grid(path, make_grid(points, triangles, repeated))
+    return path
+
+
+def write_edges(path: Path, framing: Framing) -> Path:
+    """Those of the data's own cells, without the diagonals that split them into triangles."""
+    flow, surface = framing.detection.flow, framing.detection.section.surface
+    sides = Mesh(flow.mesh.points, surface.triangles).sides.reshape(-1, 2)
+    keys, owners = edge_keys(sides), np.repeat(surface.polygons, 3)
+    order = np.lexsort((owners, keys))
+    sides, keys, owners = sides[order], keys[order], owners[order]
+    is_repeat = np.append(False, np.diff(keys) == 0)
+    is_diagonal = np.append(is_repeat[1:] & (np.diff(owners) == 0), False)
+    points, lines = _mirrored(framing, flow.aligned, sides[~is_repeat & ~is_diagonal])
+    grid = make_grid(points, np.empty((0, 3), int), {})
+    grid.SetCells(VTK_LINE, make_cells(lines))
+    write_grid(path, grid)
+    return path

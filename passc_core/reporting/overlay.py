@@ -1,0 +1,129 @@
+"""One figure of several results: shock fronts, stagnation lines, wall pressures and convergence."""
+
+import contextlib
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from passc_core.errors import FeatureNotFound, InputError
+from passc_core.features.front import find_front
+from passc_core.measures.measurement import Measurement
+from passc_core.measures.mesh_study import cell_size
+from passc_core.reporting import profiles
+from passc_core.reporting.charts import STYLES, legend_below, rule
+from passc_core.reporting.panels import DPI
+from passc_core.views.framing import Framing, Window
+
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+"""Okabe and Ito's, which colour-blind readers can tell apart."""
+_DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
+_EXACT = {"label": "exact", **STYLES["Exact"]}
+
+
+def overlay(results: dict[str, Measurement], study: dict[str, Any] | None) -> Figure:
+    """Each result is drawn about its own nose and in units of its own body, so none need be moved."""
+    bodies = {name: r.detection.body for name, r in results.items() if r.detection.body}
+    if not bodies:
+        raise InputError(
+            "No result has a body that stops the stream, so there is nothing to overlay; render "
+            "each one alone."
+        )
+    is_round = not any(math.isnan(body.radius) for body in bodies.values())
+    symbol = "R" if is_round else "H"
+    lengths = {name: body.radius if is_round else body.height for name, body in bodies.items()}
+    shocks = {name: shock for name in bodies if (shock := results[name].shock)}
+    has_study = bool(study and study["meshes"])
+    charts = ["line"] * bool(shocks) + ["walls"] + ["study"] * has_study
+    figure = Figure((10.4, 1 + 2.6 * len(charts)), DPI)
+    axes = figure.subplot_mosaic([["fronts", chart] for chart in charts])
+    rule(figure)
+    fronts, walls = axes["fronts"], axes["walls"]
+    start = max((profiles.lead(shock) / lengths[name] for name, shock in shocks.items()), default=0)
+    line = np.column_stack([np.linspace(-start, 0, 2000), np.zeros(2000)])
+    styles = zip(itertools.cycle(_COLOURS), itertools.cycle(_DASHES))
+    for (name, body), (colour, dashes) in zip(bodies.items(), styles):
+        result, length = results[name], lengths[name]
+        style: dict[str, Any] = {"color": colour, "linestyle": dashes}
+        _plot_front(fronts, result, length, style)
+        if not result.doubt:
+            wall = profiles.wall_points(result, body)
+            walls.plot(wall["s"] / length, wall["Cp"], **style)
+        walls.plot([], [], label=name, **style)
+        if name in shocks:
+            density = profiles.sampled(result, result.flow.states[:, 0], line * length)
+            axes["line"].plot(line[:, 0], density, **style)
+            if has_study:
+                point = cell_size(result) / length, shocks[name].standoff / length
+                axes["study"].plot(*point, "o", color=colour, zorder=3)
+
+    first = next(iter(shocks or bodies))
+    _frame_fronts(fronts, results[first], lengths[first], start)
+    fronts.set(title="Shock fronts", xlabel=f"x / {symbol} from the nose", ylabel=f"y / {symbol}")
+    walls.set(title="Wall pressure", xlabel=f"arc length / {symbol} from the nose", ylabel="$C_p$")
+    if shocks:
+        axes["line"].set(
+            title="Stagnation line", xlabel=f"x / {symbol} from the nose", ylabel=profiles.DENSITY
+        )
+        profiles.leave_out_boundary_layer(axes["line"], [results[name] for name in shocks])
+    layers = [result.exact_layer for result in results.values()]
+    standoffs = [layer.standoff if layer else math.nan for layer in layers]
+    if (layer := layers[0]) and np.ptp(standoffs) < 1e-3 * layer.standoff:
+        axes["line"].plot(line[:, 0], layer.states(line - (1, 0))[:, 0], **_EXACT)
+        angles = np.linspace(-np.pi / 2, np.pi / 2, 91)
+        radii = layer.shock_radius(angles)
+        fronts.plot(1 - radii * np.cos(angles), radii * np.sin(angles), **_EXACT)
+        if has_study:
+            axes["study"].axhline(layer.standoff, **_EXACT)
+    if study and has_study:
+        finest = study["meshes"][-1]
+        _plot_limit(axes["study"], study, results, lengths[finest])
+        axes["study"].set(xlabel=f"cell size / {symbol}", ylabel=f"Δ / {symbol}", xlim=(0, None))
+    legend_below(figure, walls, *axes.values())
+    return figure
+
+
+def _from_nose(result: Measurement, aligned: np.ndarray) -> np.ndarray:
+    assert result.detection.body is not None
+    return (aligned - result.detection.body.nose) * (1, Framing(result.detection).upward)
+
+
+def _plot_front(axis: Axes, result: Measurement, length: float, style: dict[str, Any]) -> None:
+    with contextlib.suppress(FeatureNotFound):
+        points = find_front(result.flow, result.shock).points
+        if (mirror := Framing(result.detection).mirror) is not None:
+            points = np.vstack([points, points * (1, -1) + (0, 2 * mirror)])
+            points = points[np.argsort(points[:, 1])]
+        axis.plot(*_from_nose(result, points).T / length, **style)
+
+
+def _frame_fronts(axis: Axes, result: Measurement, length: float, lead: float) -> None:
+    """Round the nose of one result's body; or round all of it, if it has no bow shock."""
+    body, shock = result.detection.body, result.shock
+    assert body is not None
+    outline = _from_nose(result, body.outline) / length
+    axis.fill(*outline.T, facecolor="0.82", edgecolor="black", linewidth=0.7, zorder=2)
+    window = Window.around(outline, 0.2 * np.ptp(outline, axis=0).max())
+    if shock is not None:
+        reach = 1.3 * (body.nose_size + shock.standoff) / length
+        window = Window(-lead - 0.1 * reach, reach - lead, -reach, reach)
+    axis.set(xlim=window[:2], ylim=window[2:], aspect="equal")
+
+
+def _plot_limit(
+    axis: Axes, study: dict[str, Any], results: dict[str, Measurement], length: float
+) -> None:
+    limit, order = study["standoff"], study["order"]
+    if limit is None:
+        axis.set_title("Stand-off: no extrapolation")
+        return
+    coarse = results[study["meshes"][0]]
+    assert coarse.shock is not None
+    shares = np.linspace(0, 1, 100)
+    curve = limit + (coarse.shock.standoff - limit) * shares**order
+    axis.plot(shares * cell_size(coarse) / length, curve / length, color="grey", linewidth=1)
+    axis.plot(0, limit / length, "k*", markersize=10, clip_on=False, zorder=3, label="extrapolated")
+    axis.set_title(f"Stand-off: order {order:.2f}, extrapolated {limit / length:.4f}")

@@ -1,0 +1,58 @@
+"""A report as one HTML file, with its pictures inside it."""
+
+import base64
+import html
+from pathlib import Path
+
+from passc_core import __version__
+from passc_core.files import write_text
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #222 }
+body { max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .2rem .9rem; text-align: right; border-bottom: 1px solid #ddd }
+th:first-child, td:first-child { text-align: left; padding-left: 0 }
+img { max-width: 100% } h2 { font-size: 1.15rem; margin-top: 2.2rem }
+.note { border-left: 4px solid #d55e00; padding-left: .8rem } footer { color: #666; margin-top: 2rem }
+"""
+
+
+def write_page(
+    path: Path,
+    title: str,
+    notes: list[str],
+    summary: list[str],
+    rows: list[list[str]],
+    figures: list[tuple[str, Path]],
+) -> None:
+    """The notes come first, so that nobody takes a number without them. ``rows`` has a header."""
+
+    def tag(name: str, text: str, attributes: str = "") -> str:
+        return f"<{name}{attributes}>{html.escape(text)}</{name}>"
+
+    table = [
+        f"<tr>{''.join(tag('td' if index else 'th', cell) for cell in row)}</tr>"
+        for index, row in enumerate(rows)
+    ]
+    pictures = [
+        f'{tag("h2", caption)}<img alt="{html.escape(caption)}" '
+        f'src="data:image/{file.suffix[1:]};base64,{base64.b64encode(file.read_bytes()).decode()}">'
+        for caption, file in figures
+    ]
+    page = "\n".join(
+        [
+            '<!doctype html><html lang="en"><meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            tag("title", f"PASSC: {title}"),
+            f"<style>{_STYLE}</style>",
+            tag("h1", title),
+            *(tag("p", note, ' class="note"') for note in notes),
+            *(tag("p", line) for line in summary),
+            "<table>", *table, "</table>",
+            *pictures,
+            tag("footer", f"Made by PASSC {__version__}. The method is that of Cengizci and Uğur."),
+            "</html>\n",
+        ]
+    )  # fmt: skip
+    write_text(path, page)

@@ -1,0 +1,163 @@
+"""Charts of a flow along lines and walls, with distances from the nose in units of the body."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from passc_core.features.bodies import Body
+from passc_core.features.bow_shock import BowShock
+from passc_core.geometry.interpolation import Interpolant
+from passc_core.measures.forces import body_forces
+from passc_core.measures.measurement import Measurement
+from passc_core.measures.quantities import mach_number
+from passc_core.measures.wall import wall_curve
+from passc_core.reporting.charts import STYLES, chart_grid, legend_below
+from passc_core.views.framing import Framing
+from passc_core.views.ranges import colour_range
+
+DENSITY = r"$\rho / \rho_\infty$"
+_STEPS = np.linspace(0, 1, 2000)
+_LEAST_WAKE = 0.5
+"""The room behind a body, over its height, in which there is a wake to plot."""
+_BASE = 0.9
+"""The wall behind this share of a body's length is its base, from whose middle the wake starts."""
+_MOST_BODIES = 6
+
+
+def body_length(body: Body) -> tuple[float, str]:
+    """The nose's radius, or else the body's height across the stream; and its symbol."""
+    return (body.height, "H") if math.isnan(body.radius) else (body.radius, "R")
+
+
+def lead(shock: BowShock) -> float:
+    """How far ahead of the nose a profile starts, to begin in the free stream."""
+    return shock.standoff + float(np.fmax(0.6 * shock.standoff, 1.5 * shock.width))
+
+
+def sampled(result: Measurement, nodal: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """Nodal values at offsets from the nose, along the stream and across it. A half is mirrored."""
+    flow, body = result.flow, result.detection.body
+    assert body is not None
+    if body.side:
+        aside = abs(offsets[:, 1]).clip(min=1e-3 * body.nose_size)
+        offsets = np.column_stack([offsets[:, 0], body.side * aside])
+    return Interpolant(flow.mesh, nodal[:, None])((body.nose + offsets) @ flow.stream.axes)[:, 0]
+
+
+def wall_points(result: Measurement, body: Body) -> dict[str, np.ndarray]:
+    """Cp, and x, y and the arc length s from the nose. Half a wall has its mirror image."""
+    wall = wall_curve(result.flow, body)
+    x, y = (result.flow.aligned[np.append(body.wall[:, 0], body.wall[-1, 1])] - body.nose).T
+    up, arc = Framing(result.detection).upward, wall.arrays["arc_length"]
+    half = {"x": x, "y": up * y, "s": up * arc, "Cp": wall.arrays["pressure_coefficient"]}
+    if not body.side:
+        return half
+    signs = {"x": 1, "y": -1, "s": -1, "Cp": 1}
+    return {
+        name: np.concatenate([signs[name] * values[::-1], values][:: body.side])
+        for name, values in half.items()
+    }
+
+
+def cross_sections(results: dict[str, Measurement]) -> Figure | None:
+    """None if there is no bow shock to cut."""
+    first = next(iter(results.values()))
+    if first.shock is None:
+        return None
+    body, standoff, flow = first.shock.body, first.shock.standoff, first.flow
+    (length, symbol), zeros = body_length(body), 0 * _STEPS
+    reach = 2.2 * (body.nose_size + standoff) * min(standoff / body.nose_size, 1) ** 0.5
+    reach = max(reach, 0.8 * body.height) if math.isnan(body.radius) else reach
+    cuts = {
+        "Stagnation line": (-lead(first.shock) * (1 - _STEPS), zeros),
+        "Across the layer, halfway to the shock": (zeros - standoff / 2, (2 * _STEPS - 1) * reach),
+    }
+    tail, end = (points[:, 0].max() - body.nose[0] for points in (body.outline, flow.aligned))
+    if end - tail > _LEAST_WAKE * body.height:
+        x, y = (body.outline - body.nose).T
+        base = y[x > _BASE * tail]
+        wake = (tail + (min(end, 20 * tail) - tail) * _STEPS, zeros + (base.min() + base.max()) / 2)
+        if np.isfinite(sampled(first, flow.pressure, np.column_stack(wake))).any():
+            cuts["Wake centre line"] = wake
+    figure, axes = chart_grid(*((2, 2) if len(cuts) == 3 else (1, 3)))
+    shown = {name: result for name, result in results.items() if result.detection.body}
+    for index, (axis, (title, line)) in enumerate(zip(axes, cuts.items())):
+        offsets, is_wake, along = np.column_stack(line), index == 2, index % 2
+        for name, result in shown.items():
+            density = result.flow.states[:, 0]
+            nodal = mach_number(result.flow, result.detection.is_perfect) if is_wake else density
+            values = sampled(result, nodal, offsets)
+            axis.plot(line[along] / length, values, label=name, **STYLES[name])
+        if first.exact_layer and not is_wake:
+            exact = first.exact_layer.states(offsets / length - (1, 0))[:, 0]
+            axis.plot(line[along] / length, exact, label="Exact", **STYLES["Exact"])
+        axis.set(
+            title=title,
+            xlabel=f"{'xy'[along]} / {symbol} from the nose",
+            ylabel="Mach number" if is_wake else DENSITY,
+        )
+    leave_out_boundary_layer(axes[0], list(shown.values()))
+    for name, result in shown.items():
+        assert result.detection.body is not None
+        wall = wall_points(result, result.detection.body)
+        near = abs(wall["s"]) < 2 * reach
+        axes[-1].plot(wall["s"][near] / length, wall["Cp"][near], **STYLES[name])
+    axes[-1].set(
+        title="Wall pressure", xlabel=f"arc length / {symbol} from the nose", ylabel="$C_p$"
+    )
+    if len(axes[0].lines) > 1:
+        legend_below(figure, axes[0])
+    return figure
+
+
+def leave_out_boundary_layer(axis: Axes, results: list[Measurement]) -> None:
+    """The density on a cold wall would flatten the shock's jump in the same chart."""
+    top = max(colour_range(Framing(r.detection), r.flow.states[:, 0])[1] for r in results)
+    if axis.get_ylim()[1] > 1.4 * top:
+        axis.set_ylim(0, 1.4 * top)
+
+
+def wall_pressures(results: dict[str, Measurement]) -> Figure | None:
+    """For each body, Cp along the stream and across it: the areas under these are lift and drag."""
+    first = next(iter(results.values()))
+    bodies = first.detection.bodies[:_MOST_BODIES]
+    if first.doubt or not bodies:
+        return None
+    figure, axes = chart_grid(len(bodies), 2)
+    unit = "" if "Field" in results else " (m)"
+    for number, pair in enumerate(axes.reshape(-1, 2)):
+        titles = [f"Body {number}"] * (len(bodies) > 1)
+        for name, result in results.items():
+            if len(result.detection.bodies) == len(first.detection.bodies):
+                _plot_wall(pair, result, number, name * (len(results) > 1), STYLES[name])
+                titles += _forces_text(result, number, f"{name}: " * (len(results) > 1))
+        pair[0].set(xlabel=f"along the stream from the nose{unit}", ylabel="$C_p$")
+        pair[1].set(xlabel=f"across the stream from the nose{unit}", ylabel="$C_p$")
+        pair[0].set_title("\n".join(titles), loc="left", fontsize=10)
+    if not all(body.side for body in bodies) or len(results) > 1:
+        legend_below(figure, *axes)
+    return figure
+
+
+def _plot_wall(
+    axes: np.ndarray, result: Measurement, number: int, name: str, style: dict[str, Any]
+) -> None:
+    body = result.detection.bodies[number]
+    wall = wall_points(result, body)
+    sides = {"upper side": (wall["s"] >= 0, "-"), "lower side": (wall["s"] <= 0, "--")}
+    for side, (chosen, dashes) in ({"": (slice(None), "-")} if body.side else sides).items():
+        for axis, key in zip(axes, "xy"):
+            label = ", ".join(filter(None, [name, side]))
+            axis.plot(wall[key][chosen], wall["Cp"][chosen], dashes, label=label, **style)
+
+
+def _forces_text(result: Measurement, number: int, prefix: str) -> list[str]:
+    """Nothing where a cut's bodies cannot be told to be those that the forces are for."""
+    forces, detection = body_forces(result.detection), result.detection
+    if not forces or (detection.hull and max(len(forces), len(detection.bodies)) > 1):
+        return []
+    drag, lift, moment = (forces[number][f"{k}_coefficient"] for k in ("drag", "lift", "moment"))
+    return [f"{prefix}$C_D$ = {drag:z.4f}, $C_L$ = {lift:z.4f}, $C_m$ = {moment:z.4f}"]
