@@ -10,7 +10,7 @@ from passc_core.networks.fields import stored_grid
 from passc_core.reading.ranks import own_share
 from passc_core.runs.folder import MANIFEST, open_run
 from passc_filters.algorithm import CASE_FILE, Algorithm, advertise_times
-from passc_filters.detection import choice
+from passc_filters.overrides import choice
 from passc_filters.properties import Property, passc_reader
 
 

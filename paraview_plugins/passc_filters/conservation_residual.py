@@ -6,12 +6,14 @@ import numpy as np
 
 from passc_core.errors import InputError
 from passc_core.geometry.vtk_arrays import add_arrays
+from passc_core.measures.measurement import Measurement
 from passc_core.measures.residuals import function_residuals, mesh_residuals
 from passc_core.networks.fields import NetworkField
 from passc_core.reading.settings import AXISYMMETRIC, THREE_D
 from passc_core.views.drawing import flow_surface
-from passc_filters.algorithm import Algorithm, run_of, table
-from passc_filters.detection import FLOW_INPUT, GEOMETRY, STREAM, choice, trusted
+from passc_filters.algorithm import run_of, table
+from passc_filters.measuring import MeasuringAlgorithm
+from passc_filters.overrides import FLOW_INPUT, GEOMETRY, STREAM, choice
 from passc_filters.properties import Property, passc_filter
 
 _PROPERTIES = [
@@ -31,7 +33,7 @@ _PROPERTIES = [
 
 
 @passc_filter("Conservation Residual", [*_PROPERTIES, GEOMETRY, *STREAM], FLOW_INPUT)
-class ConservationResidual(Algorithm):
+class ConservationResidual(MeasuringAlgorithm):
     """Maps how far each cell is from conserving mass, momentum and energy, and its entropy loss.
 
     Values are net outflow over the free stream's flux through a face of the cell's size. A mesh
@@ -40,8 +42,7 @@ class ConservationResidual(Algorithm):
 
     outputs: ClassVar = {"Map": "vtkUnstructuredGrid", "Table": "vtkTable"}
 
-    def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
-        measurement = trusted(inputs[0], self.values)
+    def measure(self, measurement: Measurement, data: Any, time: float | None) -> list[Any]:
         detection, flow = measurement.detection, measurement.flow
         if detection.geometry == THREE_D:
             raise InputError(
@@ -54,7 +55,7 @@ class ConservationResidual(Algorithm):
             axis = detection.axis if detection.geometry == AXISYMMETRIC else None
             maps = mesh_residuals(flow.mesh, flow.states, flow.stream, axis, detection.is_perfect)
         else:
-            network = NetworkField(run_of(inputs[0]))
+            network = NetworkField(run_of(data))
             time = network.window[1] if time is None else time
             if not network.covers(time):
                 raise InputError(network.outside_window(time))

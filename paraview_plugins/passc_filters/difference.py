@@ -7,15 +7,16 @@ from passc_core.features.detection import section_of
 from passc_core.measures.differences import correction_of, difference, norms
 from passc_core.reading.result import stored_with
 from passc_core.views.drawing import flow_surface
-from passc_filters.algorithm import Algorithm, run_of, table
-from passc_filters.detection import STREAM, settings
+from passc_filters.algorithm import run_of, table
+from passc_filters.measuring import ArrayChooser
+from passc_filters.overrides import STREAM, settings
 from passc_filters.properties import passc_filter
 
 _INPUT = "One PASSC run, for PASSC minus FEM; or any two flows, for the first minus the second."
 
 
 @passc_filter("Difference", STREAM, _INPUT, inputs=2)
-class Difference(Algorithm):
+class Difference(ArrayChooser):
     """Subtracts two flows: primitive and conservative variables, pressure and Mach number.
 
     Given one PASSC run it gives PASSC minus FEM. Given two datasets, on any meshes, it gives the

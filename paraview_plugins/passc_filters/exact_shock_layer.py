@@ -4,14 +4,16 @@ from typing import Any, ClassVar
 
 from passc_core.errors import FeatureNotFound
 from passc_core.measures import exact
+from passc_core.measures.measurement import Measurement
 from passc_core.views.drawing import exact_layer
-from passc_filters.algorithm import Algorithm, table
-from passc_filters.detection import BODY, FLOW_INPUT, STREAM, trusted
+from passc_filters.algorithm import table
+from passc_filters.measuring import MeasuringAlgorithm
+from passc_filters.overrides import BODY, FLOW_INPUT, STREAM
 from passc_filters.properties import passc_filter
 
 
 @passc_filter("Exact Shock Layer", [*STREAM, *BODY], FLOW_INPUT, overlay=True)
-class ExactShockLayer(Algorithm):
+class ExactShockLayer(MeasuringAlgorithm):
     """Computes the steady inviscid flow ahead of the input's cylinder or sphere, and the input's errors.
 
     The first output is the exact layer from wall to shock, in the input's place and units, with
@@ -20,8 +22,7 @@ class ExactShockLayer(Algorithm):
 
     outputs: ClassVar = {"Layer": "vtkUnstructuredGrid", "Table": "vtkTable"}
 
-    def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
-        measurement = trusted(inputs[0], self.values)
+    def measure(self, measurement: Measurement, data: Any, time: float | None) -> list[Any]:
         if measurement.shock is None:
             raise FeatureNotFound(measurement.status)
         flow, body, layer = measurement.flow, measurement.shock.body, measurement.exact_layer

@@ -3,16 +3,18 @@ from __future__ import annotations
 from typing import Any, ClassVar
 
 from passc_core.measures.forces import drag_coefficients
+from passc_core.measures.measurement import Measurement
 from passc_core.measures.quantities import flow_quantities
 from passc_core.measures.wall import wall_curve
 from passc_core.views.drawing import flow_surface, wall_surfaces
-from passc_filters.algorithm import Algorithm, table
-from passc_filters.detection import BODY, FLOW_INPUT, STREAM, trusted
+from passc_filters.algorithm import table
+from passc_filters.measuring import MeasuringAlgorithm
+from passc_filters.overrides import BODY, FLOW_INPUT, STREAM
 from passc_filters.properties import passc_filter
 
 
 @passc_filter("Flow Quantities", [*STREAM, *BODY], FLOW_INPUT)
-class FlowQuantities(Algorithm):
+class FlowQuantities(MeasuringAlgorithm):
     """Derives Mach number, free-stream ratios, Cp, entropy, total-enthalpy error and schlieren.
 
     Where there is a body, the table also has its drag coefficients, and the third output is its
@@ -20,9 +22,9 @@ class FlowQuantities(Algorithm):
     """
 
     outputs: ClassVar = {"Field": "vtkUnstructuredGrid", "Table": "vtkTable", "Wall": "vtkPolyData"}
+    gives_a_flow = True
 
-    def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
-        measurement = trusted(inputs[0], self.values)
+    def measure(self, measurement: Measurement, data: Any, time: float | None) -> list[Any]:
         detection, flow, row, wall = (
             measurement.detection,
             measurement.flow,
@@ -36,5 +38,5 @@ class FlowQuantities(Algorithm):
         field = flow_surface(
             flow, {**own, **flow_quantities(flow, detection.is_perfect)}, "density_ratio"
         )
-        field.GetFieldData().ShallowCopy(inputs[0].GetFieldData())
+        field.GetFieldData().ShallowCopy(data.GetFieldData())
         return [field, table(row), wall]

@@ -4,10 +4,13 @@ from typing import Any, ClassVar
 
 from passc_core.errors import FeatureNotFound
 from passc_core.measures.forces import body_forces
+from passc_core.measures.measurement import Measurement
 from passc_core.measures.wall import find_wall_pressures
+from passc_core.reading.settings import Settings
 from passc_core.views.drawing import wall_surfaces
-from passc_filters.algorithm import Algorithm, table
-from passc_filters.detection import BODY, FLOW_INPUT, STREAM, trusted
+from passc_filters.algorithm import table
+from passc_filters.measuring import MeasuringAlgorithm
+from passc_filters.overrides import BODY, FLOW_INPUT, STREAM
 from passc_filters.properties import Property, passc_filter
 
 _REFERENCES = [
@@ -22,7 +25,7 @@ _REFERENCES = [
 
 
 @passc_filter("Forces", [*_REFERENCES, *BODY, *STREAM], FLOW_INPUT, overlay=True)
-class Forces(Algorithm):
+class Forces(MeasuringAlgorithm):
     """Integrates the pressure on each body into drag, lift and pitching moment.
 
     Friction is not included. The outputs are the walls with their pressure, and a table with a row
@@ -31,12 +34,13 @@ class Forces(Algorithm):
 
     outputs: ClassVar = {"Walls": "vtkPolyData", "Table": "vtkTable"}
 
-    def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
-        measurement = trusted(inputs[0], self.values)
-        walls, forces = (
-            find_wall_pressures(measurement.detection),
-            body_forces(measurement.detection),
+    def measure(self, measurement: Measurement, data: Any, time: float | None) -> list[Any]:
+        centre = self.values["MomentCentre"] if self.values["OverrideMomentCentre"] else None
+        references = Settings(
+            reference_length=self.values["ReferenceLength"] or None, moment_centre=centre
         )
+        walls = find_wall_pressures(measurement.detection)
+        forces = body_forces(measurement.detection, references)
         if not forces:
             raise FeatureNotFound(
                 "The data does not show whether the flow is plane or axisymmetric; set Geometry."

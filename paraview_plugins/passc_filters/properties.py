@@ -28,13 +28,17 @@ RUN_FILE = FileKind("PASSC run", "passc")
 
 @dataclass(frozen=True)
 class Property:
-    """The type follows from ``default``. A string with ``choices`` is a drop-down list."""
+    """The type follows from ``default``. A string with ``choices`` is a drop-down list.
+
+    With ``choices_from``, the list is what the algorithm's getter of that name gives.
+    """
 
     name: str
     default: Any
     help: str
     choices: Sequence[str] = ()
     advanced: bool = False
+    choices_from: str = ""
     is_case_file: bool = False
     file_kind: FileKind | None = None
 
@@ -56,6 +60,10 @@ class Property:
             domain = SubElement(element, "StringListDomain", name="list")
             for choice in self.choices:
                 SubElement(domain, "String", value=choice)
+        if self.choices_from:
+            domain = SubElement(element, "StringListDomain", name="list")
+            required = SubElement(domain, "RequiredProperties")
+            SubElement(required, "Property", name=self.choices_from, function="ArraySelection")
         kind_of_file = RUN_FILE if self.is_case_file else self.file_kind
         if kind_of_file:
             SubElement(element, "FileListDomain", name="files")
@@ -79,6 +87,22 @@ class Property:
 
 def _xml(element: Element) -> str:
     return tostring(element, encoding="unicode")
+
+
+def _information(name: str, text: str, **attributes: str) -> Element:
+    """A property that the panel reads from the algorithm's getter."""
+    element = Element(
+        "StringVectorProperty", attributes, name=name, command=f"Get{name}", information_only="1"
+    )
+    SubElement(element, "Documentation").text = text
+    return element
+
+
+def _detected() -> Element:
+    text = "What was detected at the last Apply, and any reasons for care."
+    element = _information("Detected", text, panel_visibility="default", number_of_elements="1")
+    SubElement(SubElement(element, "Hints"), "Widget", type="multi_line")
+    return element
 
 
 def _declare(
@@ -124,7 +148,12 @@ def passc_filter(
             Element("ShowInMenu", category="PASSC"),
             Element("Visibility", replace_input=str(int(not overlay))),
         ]
-        declared = _declare(cls, [source], properties, hints)
+        lists = [
+            _information(name, "The input's arrays, for the drop-down lists.", repeatable="1")
+            for name in sorted({item.choices_from for item in properties} - {""})
+        ]
+        shown = [_detected()] if hasattr(cls, "GetDetected") else []
+        declared = _declare(cls, [source, *shown, *lists], properties, hints)
         # Scripts call a filter by its label without spaces, so the two must agree.
         return smproxy.filter(
             name=f"PASSC{cls.__name__}", label=f"PASSC {label}", support_reload=False

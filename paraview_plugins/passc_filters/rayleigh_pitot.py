@@ -2,15 +2,17 @@ from __future__ import annotations
 
 from typing import Any, ClassVar
 
+from passc_core.measures.measurement import Measurement
 from passc_core.views.drawing import stagnation_marker
-from passc_filters.algorithm import Algorithm, table
-from passc_filters.detection import BODY, FLOW_INPUT, STREAM, measured
+from passc_filters.algorithm import table
+from passc_filters.measuring import MeasuringAlgorithm
+from passc_filters.overrides import BODY, FLOW_INPUT, STREAM
 from passc_filters.properties import passc_filter
 from passc_filters.standoff_distance import LABEL_SIZE
 
 
 @passc_filter("Rayleigh Pitot", [*STREAM, *BODY, LABEL_SIZE], FLOW_INPUT, overlay=True)
-class RayleighPitot(Algorithm):
+class RayleighPitot(MeasuringAlgorithm):
     """Compares the stagnation pressure with Rayleigh's pitot formula.
 
     The outputs are a labelled marker at the wall's highest pressure, and a table with the measured
@@ -18,8 +20,8 @@ class RayleighPitot(Algorithm):
     """
 
     outputs: ClassVar = {"Marker": "vtkPolyData", "Table": "vtkTable"}
+    needs_bow_shock = True
 
-    def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
-        measurement = measured(inputs[0], self.values)
+    def measure(self, measurement: Measurement, data: Any, time: float | None) -> list[Any]:
         row = {**measurement.row(), **measurement.references, **measurement.jump_ratios()}
         return [stagnation_marker(measurement, self.values["LabelSize"]), table(row)]

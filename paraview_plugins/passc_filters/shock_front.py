@@ -5,9 +5,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from passc_core.features.front import find_front, jump_conditions
+from passc_core.measures.measurement import Measurement
 from passc_core.views.drawing import front_curves
-from passc_filters.algorithm import Algorithm, table
-from passc_filters.detection import BODY, DETECTOR, FLOW_INPUT, STREAM, trusted
+from passc_filters.algorithm import table
+from passc_filters.measuring import MeasuringAlgorithm
+from passc_filters.overrides import BODY, DETECTOR, FLOW_INPUT, STREAM
 from passc_filters.properties import Property, passc_filter
 
 _CURVES = [
@@ -17,7 +19,7 @@ _CURVES = [
 
 
 @passc_filter("Shock Front", [DETECTOR, *_CURVES, *BODY, *STREAM], FLOW_INPUT, overlay=True)
-class ShockFront(Algorithm):
+class ShockFront(MeasuringAlgorithm):
     """Traces the leading shock, attached or detached, and checks its jump conditions.
 
     The front carries its angle, normal Mach number, width, jump ratios and Rankine-Hugoniot
@@ -26,8 +28,7 @@ class ShockFront(Algorithm):
 
     outputs: ClassVar = {"Curves": "vtkPolyData", "Table": "vtkTable"}
 
-    def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
-        measurement = trusted(inputs[0], self.values)
+    def measure(self, measurement: Measurement, data: Any, time: float | None) -> list[Any]:
         front = find_front(measurement.flow, measurement.shock)
         arrays = jump_conditions(measurement.flow, front, measurement.detection.is_perfect)
         known = np.isfinite(arrays["pressure_ratio"])

@@ -57,11 +57,18 @@ def find_walls(boundary: Boundary) -> list[np.ndarray]:
         is_island = not on_open_boundary[rim.joints[faces]].any()
         is_tight = is_island or (stops_gas(faces) and not _holds_an_exit(boundary, faces, through))
         walls += [faces] if is_tight else _connected(boundary, faces[~leaking[faces]])
+
+    def is_a_void(faces: np.ndarray) -> bool:
+        """Gas flows through missing cells, with no more change in pressure than beside them."""
+        areas, own = rim.areas[faces], pressure[faces]
+        crossing = abs(through[faces]) @ areas > _LEAKING * (speed[faces] @ areas)
+        return bool(crossing and own.min() > own.max() / 2)
+
     turning = (facing > _PARALLEL) & (pressure > _LEAST_COMPRESSION)
     bodies = [
         faces
         for faces in _bridged(boundary, walls)
-        if stops_gas(faces) and len(faces) > 2 and turning[faces].any()
+        if stops_gas(faces) and len(faces) > 2 and turning[faces].any() and not is_a_void(faces)
     ]
     return sorted(bodies, key=lambda faces: (rim.centres[faces] @ boundary.direction).min())
 

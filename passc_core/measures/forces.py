@@ -20,7 +20,7 @@ from passc_core.geometry.plane import across, unit
 from passc_core.geometry.rim import area_vectors
 from passc_core.geometry.vtk_arrays import in_3d
 from passc_core.measures.quantities import pressure_coefficient
-from passc_core.reading.settings import AXISYMMETRIC
+from passc_core.reading.settings import AXISYMMETRIC, Settings
 
 _NO_INCIDENCE = np.radians(0.1)
 _SAME_SPREAD = 0.05
@@ -61,9 +61,12 @@ def _loadings(detection: Detection) -> list[tuple[Loading, bool]]:
     return [(_of_body(detection, body), body is main) for body in bodies]
 
 
-def body_forces(detection: Detection) -> list[dict[str, Any]]:
-    """One entry for each body, from upstream to downstream."""
-    settings, entries = detection.flow.settings, []
+def body_forces(detection: Detection, references: Settings | None = None) -> list[dict[str, Any]]:
+    """One entry for each body, from upstream to downstream.
+
+    ``references`` has the length and the moment's centre, if not those of the detection.
+    """
+    settings, entries = references or detection.flow.settings, []
     for loading, _ in _loadings(detection):
         length = settings.reference_length or loading.length
         area = length if loading.is_section else math.pi / 4 * length**2

@@ -214,3 +214,10 @@ def test_a_solution_from_su2_however_it_is_placed(external):
     ):
         assert rows[0][key] == pytest.approx(value, abs=margin)
         assert rows[1][key] == pytest.approx(rows[0][key], rel=1e-6)
+
+
+def test_missing_cells_are_not_a_body():
+    kept = np.linalg.norm(MESH.points[MESH.triangles[:, 0]] - (-0.8, 1.0), axis=1) > 0.03
+    row = row_of(dataset(Mesh(MESH.points, MESH.triangles[kept]), STATES))
+    check(row)
+    assert row["notes"] == []

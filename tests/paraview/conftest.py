@@ -1,4 +1,5 @@
 import json
+import re
 import textwrap
 
 import pytest
@@ -6,6 +7,8 @@ from support import ANY_RANKS, bow_shock, dataset, passc
 
 from passc_core.runs.frames import write_grid
 
+# Open MPI 5.0 renamed its setting for more ranks than cores between two of its releases.
+MPI_ADVICE = r"(?s)-+\nA deprecated MCA variable.*?-{20,}\n"
 PREAMBLE = """
 import json, sys
 import numpy as np
@@ -56,7 +59,8 @@ def pvpython(script):
             *arguments,
             environment={"DISPLAY": "", **ANY_RANKS},
         )
-        lines = [line for line in result.stderr.splitlines() if line.strip()]
+        printed = re.sub(MPI_ADVICE, "", result.stderr)
+        lines = [line for line in printed.splitlines() if line.strip()]
         assert all(any(warning in line for warning in warnings) for line in lines), result.stderr
         assert all(warning in result.stderr for warning in warnings), result.stderr
         (line,) = (line for line in result.stdout.splitlines() if line.startswith("ANSWER"))

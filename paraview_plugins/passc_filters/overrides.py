@@ -5,29 +5,28 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from passc_core.errors import FeatureNotFound, InputError
-from passc_core.measures.measurement import OK, Measurement, measure_dataset
+from passc_core.errors import InputError
 from passc_core.physics.billig import BODIES
 from passc_core.reading.settings import AXISYMMETRIC, DETECTORS, PLANE, ROLES, Settings
-from passc_filters.algorithm import warn
 from passc_filters.properties import Property
 
 FLOW_INPUT = "A flow from any solver: plane, axisymmetric or 3D, with point or cell data."
-_SHOWN = "0 detects it; the table shows what was found."
+_SHOWN = "0 detects it; Detected shows what was found."
 
 ARRAYS = [
     Property(
         f"{role}Array",
         "",
-        f"The name of the {role.lower()} array{hint}. Leave it empty to detect it.",
+        f"The {role.lower()} array{hint}. Leave it empty to detect it.",
         advanced=True,
+        choices_from="VectorArrays" if role in ("Velocity", "Momentum") else "ScalarArrays",
     )
     for role, hint in (
-        ("Density", ", or of partial densities as a,b"),
-        ("Velocity", ", or of its components as x,y"),
+        ("Density", ", or partial densities as a,b"),
+        ("Velocity", ", or its components as x,y"),
         ("Pressure", ""),
         ("Temperature", ""),
-        ("Momentum", ", or of its components as x,y"),
+        ("Momentum", ", or its components as x,y"),
         ("Energy", " (total, per volume)"),
         ("Mach", ""),
     )
@@ -83,6 +82,7 @@ DETECTOR = Property(
     "density's gradient is steepest.",
     [name.title() for name in DETECTORS],
 )
+_DEFAULTS = {item.name: item.default for item in (*STREAM, *BODY, DETECTOR)}
 
 
 def choice(values: Mapping[str, Any], name: str, options: tuple[str, ...]) -> str:
@@ -92,38 +92,31 @@ def choice(values: Mapping[str, Any], name: str, options: tuple[str, ...]) -> st
     return chosen
 
 
-def settings(values: Mapping[str, Any]) -> Settings:
-    direction = values.get("FlowDirection", ())
+def overridden(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of these properties that are not at their defaults."""
+    given = {name: values.get(name) or default for name, default in _DEFAULTS.items()}
+    typed = {name: type(_DEFAULTS[name])(value) for name, value in given.items()}
+    return {name: value for name, value in typed.items() if value != _DEFAULTS[name]}
+
+
+def settings(given: Mapping[str, Any]) -> Settings:
+    values = {**_DEFAULTS, **given}
+    direction = values["FlowDirection"]
     geometry = choice(values, "Geometry", ("detect", PLANE, AXISYMMETRIC))
     by_body = AXISYMMETRIC if choice(values, "Body", BODIES) == "sphere" else None
+    arrays: dict[str, Any] = {
+        f"{role}_array": values[f"{role.title()}Array"] or "" for role in ROLES
+    }
     return Settings(
-        **{f"{role}_array": values[f"{role.title()}Array"] or "" for role in ROLES},
+        **arrays,
         operating_pressure=values["OperatingPressure"] or None,
         gamma=values["Gamma"] or None,
         mach=values.get("Mach") or None,
         density=values.get("FreeStreamDensity") or None,
         pressure=values.get("FreeStreamPressure") or None,
         direction=direction if any(direction) else None,
-        nose=values["Nose"] if values.get("OverrideNose") else None,
-        nose_radius=values.get("NoseRadius") or None,
+        nose=values["Nose"] if values["OverrideNose"] else None,
+        nose_radius=values["NoseRadius"] or None,
         geometry=by_body if geometry == "detect" else geometry,
-        reference_length=values.get("ReferenceLength") or None,
-        moment_centre=values["MomentCentre"] if values.get("OverrideMomentCentre") else None,
         detector=choice(values, "Detector", DETECTORS),
     )
-
-
-def trusted(data: Any, values: Mapping[str, Any]) -> Measurement:
-    """For filters that need no bow shock, but cannot work without the free stream."""
-    measurement = measure_dataset(data, settings(values))
-    if measurement.doubt:
-        raise FeatureNotFound(measurement.doubt)
-    return measurement
-
-
-def measured(data: Any, values: Mapping[str, Any]) -> Measurement:
-    """A missing bow shock is worth a warning as well as the table's status."""
-    measurement = measure_dataset(data, settings(values))
-    if measurement.status != OK:
-        warn(measurement.status)
-    return measurement
