@@ -5,8 +5,9 @@ from typing import Any, ClassVar
 
 from passc_core.features.shocks import LEAST_PRESSURE_RATIO, find_shocks
 from passc_core.measures import shock_list
-from passc_filters.algorithm import Algorithm, table
-from passc_filters.detection import ARRAYS, FLOW_INPUT, GAMMA, OPERATING_PRESSURE, settings
+from passc_filters.algorithm import table
+from passc_filters.measuring import ArrayChooser
+from passc_filters.overrides import ARRAYS, FLOW_INPUT, GAMMA, OPERATING_PRESSURE, settings
 from passc_filters.properties import Property, passc_filter
 
 _LEAST = Property(
@@ -17,7 +18,7 @@ _LEAST = Property(
 @passc_filter(
     "Shock Surface", [_LEAST, GAMMA, OPERATING_PRESSURE, *ARRAYS], FLOW_INPUT, overlay=True
 )
-class ShockSurface(Algorithm):
+class ShockSurface(ArrayChooser):
     """Extracts every shock, steady or moving: curves in 2D and surfaces in 3D.
 
     Each point has the shock's normal, angle, normal Mach number, jump ratios, speed, captured width

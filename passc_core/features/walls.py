@@ -21,6 +21,8 @@ _STOPPED = 0.4
 _SEEPING = 0.02
 """The mean speed through a slender body's wall that a weakly imposed slip condition may leave."""
 _LEAST_COMPRESSION = 1.02
+_EVEN_PRESSURE = 0.85
+"""Round any closed body the pressure falls below this share of its highest."""
 _GAP_POINTS = 400
 
 
@@ -62,7 +64,10 @@ def find_walls(boundary: Boundary) -> list[np.ndarray]:
         """Gas flows through missing cells, with no more change in pressure than beside them."""
         areas, own = rim.areas[faces], pressure[faces]
         crossing = abs(through[faces]) @ areas > _LEAKING * (speed[faces] @ areas)
-        return bool(crossing and own.min() > own.max() / 2)
+        is_closed = (facing[faces] < -_PARALLEL).any() and not on_open_boundary[
+            rim.joints[faces]
+        ].any()
+        return bool(is_closed and own.min() > (0.5 if crossing else _EVEN_PRESSURE) * own.max())
 
     turning = (facing > _PARALLEL) & (pressure > _LEAST_COMPRESSION)
     bodies = [

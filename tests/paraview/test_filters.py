@@ -243,6 +243,6 @@ def test_every_property_has_help_and_is_in_the_manual(pvpython):
         """
     )
     manual = (ROOT / "docs" / "filters.md").read_text()
-    assert len({key.split()[0] for key in found}) == 11
+    assert len({key.split()[0] for key in found}) == 12
     assert all(len(text) > 15 for text in found.values())
     assert {name for key in found for name in key.split() if f"`{name}`" not in manual} == set()
