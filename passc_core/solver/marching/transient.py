@@ -21,7 +21,7 @@ FLOOR = 1e-12
 """The least scaled density and temperature. An impulsive start leaves real densities of 1e-5."""
 _COLLAPSE = 0.3  # a failed step that leaves less of a node's density or pressure was losing it
 _RESCUES = 2
-_FADING = 0.1  # of Rusanov's scheme, at each step that no longer needs it
+_FADING = 0.125  # of Rusanov's scheme, at each step that no longer needs it
 
 
 class Diverged(ComputationError):
@@ -45,7 +45,10 @@ class TimeMarcher:
         self._states = deque((state[domain.nodes] for state in start.states), SNAPSHOT_COUNT)
         self._step = min(start.stepping.get("step", np.inf), self.nominal_step)
         self._stepping = start.stepping
-        self._low_order = np.zeros(len(domain.nodes))
+        # An impulsive start is too abrupt for thin wall cells. Rusanov's scheme eases it, and
+        # leaves the uniform stream elsewhere as it is.
+        impulsive = start.times[-1] == 0 and start.stepping.get("stretched", False)
+        self._low_order = np.full(len(domain.nodes), 1.0 + _FADING if impulsive else 0.0)
         self.steps: int = start.stepping.get("steps", 0)
         self.rejected: int = start.stepping.get("rejected", 0)
 

@@ -127,7 +127,7 @@ static void blend_in_rusanov(const Scheme *s, const Shape *shape, real share, re
         fastest = larger(fastest, root(2 * kinetic_energy(frozen[a])) + sound_speed(s, frozen[a]));
         steepest = larger(steepest, g[0] * g[0] + g[1] * g[1]);
     }
-    real mixing = 3 * fastest * root(steepest);
+    real mixing = 6 * fastest * root(steepest);
     EACH(a, 3) {
         const real *g = shape->gradient[a];
         real U_old[4], low[4];

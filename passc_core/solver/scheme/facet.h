@@ -3,8 +3,9 @@ enum { OPEN, SLIP, FARFIELD };
 
 typedef struct { real normal[2], length, kind, radius[2]; } Facet;
 
-/* The flux out of the fluid. `frozen` decides which waves enter at a far field. */
-INLINE void boundary_flux(const Scheme *s, const Facet *f, const real q[], const real frozen[], real out[4]) {
+/* The flux out of the fluid. `frozen` gives the waves' speeds; `share` is of Rusanov's scheme. */
+INLINE void boundary_flux(const Scheme *s, const Facet *f, real share, const real q[],
+                          const real frozen[], real out[4]) {
     const real *n = f->normal, zero = {0};
     real far[WIDTH], F[2][4], U[4], jump[4];
     EACH(k, WIDTH) far[k] = zero + s->far[k];
@@ -17,17 +18,19 @@ INLINE void boundary_flux(const Scheme *s, const Facet *f, const real q[], const
     real dp = pressure_change(s, frozen, jump), dm = n[0] * jump[1] + n[1] * jump[2] - w * jump[0];
     real carried[4] = {zero + 1, frozen[VX], frozen[VY], total_enthalpy(s, frozen)};
     real pushed[4] = {zero, n[0], n[1], w}, wall[4] = {zero, n[0], n[1], zero};
+    real fastest = root(2 * kinetic_energy(frozen)) + c;
+    real wall_pressure = pressure(s, q) + 2 * share * fastest * (U[1] * n[0] + U[2] * n[1]);
     EACH(k, 4) {
         real open = n[0] * F[0][k] + n[1] * F[1][k];
         real incoming = drift * jump[k] + (even * dp / c + odd * dm) / c * carried[k]
                       + (odd * dp / c + even * dm) * pushed[k];
-        out[k] = choose(f->kind == SLIP, pressure(s, q) * wall[k],
+        out[k] = choose(f->kind == SLIP, wall_pressure * wall[k],
                         choose(f->kind == FARFIELD, open + incoming, open));
     }
 }
 
-static void facet_residual(const Scheme *s, const Facet *f, const real nodal[2][WIDTH],
-                           const real frozen[2][WIDTH], real out[2][4]) {
+static void facet_residual(const Scheme *s, const Facet *f, const real shares[2],
+                           const real nodal[2][WIDTH], const real frozen[2][WIDTH], real out[2][4]) {
     const double near = 0.5 + 0.5 / sqrt(3.0);
     real fluxes[2][4], radius[2];
     EACH(p, 2) {
@@ -36,7 +39,7 @@ static void facet_residual(const Scheme *s, const Facet *f, const real nodal[2][
             q[k] = near * nodal[p][k] + (1 - near) * nodal[1 - p][k];
             q_frozen[k] = near * frozen[p][k] + (1 - near) * frozen[1 - p][k];
         }
-        boundary_flux(s, f, q, q_frozen, fluxes[p]);
+        boundary_flux(s, f, near * shares[p] + (1 - near) * shares[1 - p], q, q_frozen, fluxes[p]);
         radius[p] = near * f->radius[p] + (1 - near) * f->radius[1 - p];
     }
     EACH(a, 2) {

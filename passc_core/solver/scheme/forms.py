@@ -81,7 +81,8 @@ def rusanov(
 ) -> Any:  # fmt: skip
     """The integrand of the first-order scheme, for quadrature at the vertices, which lumps it.
 
-    Each node's U relaxes to the cell's mean at the rate ``mixing``, 3 max(|u| + c) max|∇N|.
+    Each node's U relaxes to the cell's mean at the rate ``mixing``, 6 max(|u| + c) max|∇N|. Half
+    of that would keep the state positive, were the wave speeds not those of the step before.
     """
     U, offset = conserved(Q, gas), ufl.SpatialCoordinate(Q.function_space.mesh) - centroid
     plane = inverse_dt * ufl.dot(W, U - conserved(Q_old, gas)) + sum(
@@ -90,13 +91,19 @@ def rusanov(
     return plane if geometry.radius is None else plane * centroid[1] - W[2] * euler.pressure(Q, gas)
 
 
-def boundary_fluxes(Q: Any, Q_old: Any, n: Any, stream: FreeStream) -> dict[int, Any]:
-    """The flux out of the fluid, for each kind of boundary."""
+def boundary_fluxes(Q: Any, Q_old: Any, n: Any, share: Any, stream: FreeStream) -> dict[int, Any]:
+    """The flux out of the fluid, for each kind of boundary. ``share`` is of Rusanov's scheme.
+
+    That scheme's wall pushes back on gas that runs into it. Under pressure alone, cold gas would
+    pile up in a thin wall cell without stopping.
+    """
     gas = stream.scaled_gas
+    fastest = ufl.sqrt(Q_old[1] ** 2 + Q_old[2] ** 2) + euler.sound_speed(Q_old, gas)
+    push = 2 * share * fastest * Q[0] * (Q[1] * n[0] + Q[2] * n[1])
     U_far = conserved([ufl.as_ufl(float(value)) for value in stream.scaled_state], gas)
     return {
         OPEN: flux(Q, n, gas),
-        SLIP: euler.pressure(Q, gas) * ufl.as_vector([0, n[0], n[1], 0]),
+        SLIP: (euler.pressure(Q, gas) + push) * ufl.as_vector([0, n[0], n[1], 0]),
         FARFIELD: flux(Q, n, gas) + incoming(U_far - conserved(Q, gas), Q_old, n, gas),
     }
 

@@ -84,15 +84,15 @@ void cells(const Scheme *s, int64_t batches, const Indices *nodes, const Shape *
 }
 
 void facets(const Scheme *s, int64_t batches, const Indices *nodes, const Facet *facets,
-            const double *state, const double *previous, double *residual, const Indices *slots,
-            double *blocks) {
+            const real (*shares)[2], const double *state, const double *previous, double *residual,
+            const Indices *slots, double *blocks) {
     for (int64_t i = 0; i < batches; i++) {
         real nodal[2][WIDTH], old[2][WIDTH], base[2][4], local[2][4][3][4];
         gather(state, nodes + 2 * i, 2, nodal), gather(previous, nodes + 2 * i, 2, old);
-        facet_residual(s, facets + i, nodal, old, base);
+        facet_residual(s, facets + i, shares[i], nodal, old, base);
         if (residual) add_to_vector(residual, nodes + 2 * i, 2, base);
         if (!blocks) continue;
-        DIFFERENCE(2, facet_residual(s, facets + i, nodal, old, moved))
+        DIFFERENCE(2, facet_residual(s, facets + i, shares[i], nodal, old, moved))
         add_to_matrix(blocks, slots + 4 * i, 2, local);
     }
 }

@@ -87,13 +87,16 @@ class KernelAssembler:
         self._facets = _without_padding(_batched(_facets(domain)), len(domain.facet_nodes), 2)
         self._frozen = np.zeros((len(self._cells), 2, LANES))
         self._shares, self._inverse_dts, self._live = np.zeros((3, len(self._cells), LANES))
+        self._edge_shares = np.zeros(self._edges.shape)
         self._old = np.empty(0)
         self._vector = domain.new_vector()
         self._lay_out_matrix()
 
         # Converted once, as on a small mesh that takes as long as the kernel does.
         self._on_cells = _in_c(self._scheme, len(self._cells), self._cells, self._shapes)
-        self._on_facets = _in_c(self._scheme, len(self._edges), self._edges, self._facets)
+        self._on_facets = _in_c(
+            self._scheme, len(self._edges), self._edges, self._facets, self._edge_shares
+        )
         self._coefficients = _in_c(self._frozen, self._shares, self._inverse_dts, self._live)
         self._slots = _in_c(self._cell_slots, self._edge_slots)
 
@@ -141,6 +144,7 @@ class KernelAssembler:
         self._kernel.stabilisation(*self._on_cells, *_in_c(self._old, older, last, self._frozen))
         if step.low_order.any() or self._shares.any():
             self._shares[:] = step.low_order[self._cells].max(axis=1)
+            self._edge_shares[:] = step.low_order[self._edges]
 
     def begin_pseudo_step(
         self,

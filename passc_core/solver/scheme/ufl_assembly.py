@@ -44,6 +44,7 @@ class UflAssembler:
         self._state, self._old, self._older = (fem.Function(space) for _ in range(3))
         self._inverse_dt, self._last_inverse_dt = fem.Constant(grid, 0.0), fem.Constant(grid, 0.0)
         tau, length, nu, self._share, self._mixing = (_by_cell(domain) for _ in range(5))
+        self._nodal_share = fem.Function(space.sub(0).collapse()[0])
         geometry = _geometry(domain)
 
         def cell_mean(expression: Any, degree: int) -> Any:
@@ -81,7 +82,9 @@ class UflAssembler:
         domain, test = self.domain, ufl.TestFunction(self.domain.space)
         ds = ufl.Measure("ds", domain.grid, subdomain_data=domain.meshtags(domain.facet_fluxes))
         normal = ufl.FacetNormal(domain.grid)
-        fluxes = forms.boundary_fluxes(self._state, self._old, normal, domain.stream)
+        fluxes = forms.boundary_fluxes(
+            self._state, self._old, normal, self._nodal_share, domain.stream
+        )
         return sum(
             ufl.dot(test, flux) * geometry.weight * ds(kind, metadata=_GAUSS)
             for kind, flux in fluxes.items()
@@ -97,7 +100,9 @@ class UflAssembler:
         mesh, gas = self.domain.local_mesh, self.domain.stream.scaled_gas
         speeds = np.linalg.norm(step.old[:, 1:3], axis=1) + euler.sound_speed(step.old.T, gas)
         steepest = np.linalg.norm(mesh.basis_gradients, axis=2).max(axis=1)
-        self._mixing.x.array[:] = 3 * speeds[mesh.triangles].max(axis=1) * steepest
+        self._mixing.x.array[:] = 6 * speeds[mesh.triangles].max(axis=1) * steepest
+        dofs = self._nodal_share.function_space.dofmap.list
+        self._nodal_share.x.array[dofs] = step.low_order[mesh.triangles]
         self._share.x.array[:] = step.low_order[mesh.triangles].max(axis=1)
 
     def residual(self, state: np.ndarray) -> np.ndarray:
