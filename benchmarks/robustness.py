@@ -97,7 +97,7 @@ def verdict(case: Draw, folder: Path) -> tuple[str, str]:
     try:
         with contextlib.redirect_stderr(io.StringIO()):
             run = passc_core.solve("paper-m5", folder / "run", settings_for(case, folder))
-    except passc_core.PasscError as error:
+    except (passc_core.ComputationError, passc_core.InputError) as error:
         return "unfinished", str(error)
     steady_pitot, highest = pitot_range(run)
     balance, pressure = imbalance(run), wall_pressure(run)

@@ -31,6 +31,15 @@ def _settings(overrides: list[str] | None) -> dict[str, object]:
     return parse_overrides(overrides or [])
 
 
+def _numbers(option: str, texts: list[str] | None) -> list[float]:
+    try:
+        return [float(word) for text in texts or [] for word in text.replace(",", " ").split()]
+    except ValueError:
+        raise InputError(
+            f"{option} {' '.join(texts or [])} is not a list of numbers; write it like 2,5,8."
+        ) from None
+
+
 def _print_scores(folder: Path) -> None:
     from passc_core.cli.tables import print_scorecard
 
@@ -90,20 +99,19 @@ def sweep(
     mach: Annotated[
         list[str] | None, Option(metavar="LIST", help="Mach numbers, such as 2,5,8, for each case.")
     ] = None,
+    angle: Annotated[
+        list[str] | None,
+        Option(metavar="LIST", help="Angles of attack, such as 0,5,10, for lift, drag and moment."),
+    ] = None,
     overrides: Overrides = None,
     train: Annotated[bool, Option("--train", help="Train each run's correction too.")] = False,
     ranks: Ranks = 1,
 ) -> None:
-    """Run several cases or Mach numbers, skip the finished ones, and tabulate and plot them all."""
+    """Run several cases, Mach numbers or angles, skip finished ones, and tabulate and plot all."""
     from passc_core.cli.sweeping import run_sweep
 
-    try:
-        machs = [float(word) for text in mach or [] for word in text.replace(",", " ").split()]
-    except ValueError:
-        raise InputError(
-            f"--mach {' '.join(mach or [])} is not a list of numbers; write it like 2,5,8."
-        ) from None
-    run_sweep(cases, machs, output, _settings(overrides), train, ranks)
+    machs, angles = _numbers("--mach", mach), _numbers("--angle", angle)
+    run_sweep(cases, machs, angles, output, _settings(overrides), train, ranks)
 
 
 def init(

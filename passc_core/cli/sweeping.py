@@ -1,60 +1,115 @@
-"""``passc sweep``: one run folder for each case and Mach number, then one table and one plot."""
+"""``passc sweep``: one run folder for each case, Mach number and angle, then a table and plots."""
 
 import csv
 import io
+from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import passc_core
 from passc_core import environment
 from passc_core.cases.loading import load_case
+from passc_core.cases.schema import Case
 from passc_core.cli.tables import print_rows
 from passc_core.errors import ComputationError, InputError
 from passc_core.files import write_text
 from passc_core.progress import say
 
+_FORCES = ("lift_coefficient", "drag_coefficient", "moment_coefficient", "reference_length")
+
+
+@dataclass(frozen=True)
+class _Job:
+    """``series`` names the jobs that differ from this one only in their angle."""
+
+    series: str
+    source: str
+    settings: dict[str, Any]
+    case: Case
+
 
 def run_sweep(
     cases: list[str],
     machs: list[float],
+    angles: list[float],
     folder: Path,
     settings: dict[str, Any],
     train: bool,
     ranks: int,
 ) -> None:
     from passc_core.reporting.charts import standoff_chart
+    from passc_core.reporting.incidence import forces_chart
 
-    variants = {f"-m{mach:g}": {"freestream.mach": mach} for mach in machs} or {"": {}}
-    jobs = {}
-    for case in cases:
-        for suffix, change in variants.items():
-            name = Path(case).stem + suffix
-            if name in jobs:
-                raise InputError(
-                    f"Two runs of this sweep would share the folder {name}; rename or drop one."
-                )
-            jobs[name] = case, settings | change, load_case(case, settings | change)
+    jobs = _jobs(cases, machs, angles, settings)
     if train:
         environment.require("training")
 
-    rows, failed = [], []
-    for name, (case, own, checked) in jobs.items():
+    rows, forces, failed = [], [], []
+    curves: dict[str, list[dict[str, Any]]] = {}
+    for name, job in jobs.items():
         say(f"== {name}")
-        try:
-            run = passc_core.solve(case, folder / name, own, resume=True, ranks=ranks)
-            if train:
-                training = {
-                    f"training.{key}": value for key, value in checked.training.model_dump().items()
-                }
-                run = passc_core.train(run, training, resume=True)
-        except ComputationError as error:
-            say(str(error))
-            failed.append(name)
-            rows.append(_row(name, checked.stream.mach, {}, "failed"))
-        else:
-            status = "shock still moving" if run.solve.settled is False else run.solve.status
-            rows.append(_row(name, checked.stream.mach, passc_core.measure(run), status))
+        card, status = _run(job, folder / name, train, ranks)
+        failed += [name] * (status == "failed")
+        rows.append(_row(name, job.case.stream.mach, card, status))
+        bodies = card.get("fem", {}).get("forces") or [{}]
+        for number, body in enumerate(bodies, 1):
+            row = {"case": name, "mach": job.case.stream.mach, "angle": job.case.freestream.angle}
+            row |= {"body": number, **{key: body.get(key) for key in _FORCES}, "status": status}
+            forces.append(row)
+            if body:
+                label = f"{job.series}, body {number}" if len(bodies) > 1 else job.series
+                curves.setdefault(label, []).append(row)
 
+    _write_csv(folder / "sweep.csv", rows)
+    bodies = {"sphere" if job.case.mesh.axisymmetric else "cylinder" for job in jobs.values()}
+    standoff_chart(rows, folder / "standoff.png", sorted(bodies))
+    if angles:
+        _write_csv(folder / "forces.csv", forces)
+        forces_chart(curves, folder / "forces.png")
+    print_rows(forces if angles else rows)
+    if failed:
+        raise ComputationError(
+            f"{', '.join(failed)} failed, as said above; the rest are in {folder / 'sweep.csv'}."
+        )
+
+
+def _jobs(
+    cases: list[str], machs: list[float], angles: list[float], settings: dict[str, Any]
+) -> dict[str, _Job]:
+    """By the name of their folders. Every case is checked before any is solved."""
+    by_mach = [(f"-m{mach:g}", {"freestream.mach": mach}) for mach in machs] or [("", {})]
+    by_angle = [(f"-a{angle:g}", {"freestream.angle": angle}) for angle in angles] or [("", {})]
+    jobs = {}
+    for source, (mach_name, mach), (angle_name, angle) in product(cases, by_mach, by_angle):
+        series, own = Path(source).stem + mach_name, settings | mach | angle
+        if (name := series + angle_name) in jobs:
+            raise InputError(
+                f"Two runs of this sweep would share the folder {name}; rename or drop one."
+            )
+        jobs[name] = _Job(series, source, own, load_case(source, own))
+    return jobs
+
+
+def _run(job: _Job, folder: Path, train: bool, ranks: int) -> tuple[dict[str, Any], str]:
+    """The run's measurements and its status."""
+    try:
+        run = passc_core.solve(job.source, folder, job.settings, resume=True, ranks=ranks)
+        if train and run.why_no_correction:
+            say(run.why_no_correction)
+        elif train:
+            training = job.case.training.model_dump()
+            run = passc_core.train(
+                run, {f"training.{key}": value for key, value in training.items()}, resume=True
+            )
+    except ComputationError as error:
+        say(str(error))
+        return {}, "failed"
+    status = "shock still moving" if run.solve.settled is False else run.solve.status
+    return passc_core.measure(run), status
+
+
+def _write_csv(path: Path, rows: list[dict[str, Any]]) -> None:
     table = io.StringIO()
     writer = csv.DictWriter(table, list(rows[0]), lineterminator="\n")
     writer.writeheader()
@@ -62,13 +117,7 @@ def run_sweep(
     writer.writerows(
         {**row, "case": "'" * (row["case"][0] in "=+-@") + row["case"]} for row in rows
     )
-    write_text(folder / "sweep.csv", table.getvalue())
-    standoff_chart(rows, folder / "standoff.png")
-    print_rows(rows)
-    if failed:
-        raise ComputationError(
-            f"{', '.join(failed)} failed, as said above; the rest are in {folder / 'sweep.csv'}."
-        )
+    write_text(path, table.getvalue())
 
 
 def _row(name: str, mach: float, card: dict[str, Any], status: str) -> dict[str, Any]:

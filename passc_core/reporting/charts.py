@@ -80,11 +80,13 @@ def training_curves(history: Path) -> Figure:
     return figure
 
 
-def standoff_chart(rows: list[dict[str, Any]], path: Path) -> None:
+def standoff_chart(rows: list[dict[str, Any]], path: Path, bodies: list[str]) -> None:
     figure, (axis,) = chart_grid(1, 1)
     machs = [row["mach"] for row in rows]
     smooth = np.linspace(max(0.95 * min(machs), 1.05), 1.05 * max(machs), 200)
-    axis.plot(smooth, [billig.standoff(mach) for mach in smooth], color="grey", label="Billig")
+    for body, line in zip(bodies, ("-", "--")):
+        fit = [billig.standoff(mach, body) for mach in smooth]
+        axis.plot(smooth, fit, line, color="grey", label=f"Billig, {body}")
     for name, marker in (("FEM", "o"), ("PASSC", "s"), ("Exact", "+")):
         points = [
             (row["mach"], value)
