@@ -13,7 +13,7 @@ from passc_core.meshing.cleaning import RawMesh, clean
 from passc_core.meshing.session import current_mesh, gmsh_session
 
 # Each is the convex hull of circles, given by their centres' x and y and their radii.
-BODIES = {
+BODIES: dict[str, list[tuple[float, ...]]] = {
     "round": [(1, 0, 1)],
     "blunted-cone": [(0.6, 0, 0.6), (2.2, 0.8, 0.2)],
     "capsule": [(2, 0, 2, 0.45), (0.35, 0.85, 0.15), (1.2, 0.2, 0.15)],
