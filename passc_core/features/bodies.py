@@ -8,7 +8,7 @@ import numpy as np
 
 from passc_core.errors import FeatureNotFound
 from passc_core.features.nose import Nose, fit_nose
-from passc_core.features.walls import find_walls, lengthwise
+from passc_core.features.walls import find_walls
 from passc_core.reading.flow import Flow
 
 
@@ -108,7 +108,7 @@ def _in_order(edges: np.ndarray, ends: np.ndarray) -> list[int]:
 def _side(flow: Flow, outline: np.ndarray) -> int:
     """A wall that rises from a line of symmetry, or from a floor, is half of a body."""
     rim = flow.boundary.rim
-    corners = flow.aligned[rim.faces[lengthwise(flow.boundary)]]
+    corners = flow.aligned[rim.faces[flow.boundary.lengthwise]]
     for side, (end, beside) in ((1, outline[:2]), (-1, outline[:-3:-1])):
         ahead = corners[corners[:, :, 0].mean(axis=1) < end[0]].reshape(-1, 2)
         reach = max(np.hypot(*(beside - end)), 0.01 * np.ptp(outline[:, 1]))

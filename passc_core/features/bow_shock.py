@@ -26,6 +26,7 @@ _COLD_BELOW_MACH = 2.5
 _DISTURBED = 0.15
 """A density this far from the free stream's, ahead of the shock, is the work of another body."""
 _PINNED_CELLS = 1.5
+"""A shock this close to the edge, with no stretch of free stream before it, is held there."""
 
 _NOT_FOUND = (
     "There is no detached shock between the inflow and the nose; choose a later time, or check the "
@@ -134,7 +135,10 @@ def _pressure_jump(line: Line, pressure: Profile, wall: float, gamma: float) -> 
         raise FeatureNotFound(_NOT_FOUND)
     start, middle, end = pressure.jump(top)
     edge = line.positions[0]
-    if math.isnan(middle) or middle - edge < _PINNED_CELLS * line.cell_size(edge, middle):
+    has_room = pressure.at(edge + (middle - edge) / 4) < 1 + 0.05 * (top - 1)
+    if math.isnan(middle) or not (
+        has_room or middle - edge > _PINNED_CELLS * line.cell_size(edge, middle)
+    ):
         raise FeatureNotFound(_PINNED)
     if not middle < wall:
         raise FeatureNotFound(_NOT_FOUND)

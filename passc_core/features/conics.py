@@ -36,7 +36,7 @@ def best_fit(windows: Iterable[np.ndarray], is_rough: bool = False) -> Fit:
             spare = len(points) - (9 if is_conic else 5) * (points.shape[1] - 1)
             if best is None or spare >= 0:
                 fit = _fit(points, is_conic)
-                gain = _CLEARLY_BETTER * (0.75 if is_rough else 1 + is_conic)
+                gain = _CLEARLY_BETTER * (0.6 + 0.4 * is_conic if is_rough else 1 + is_conic)
                 if (
                     best is None
                     or fit.misfit * (gain if spare > 3 else _BY_NO_CHANCE) < best.misfit

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from passc_core.features.walls import find_walls, lengthwise
+from passc_core.features.walls import find_walls
 from passc_core.geometry.plane import Plane, across, unit
 from passc_core.reading.flow import Boundary
 
@@ -81,7 +81,7 @@ def _solid(hull: Boundary, faces: np.ndarray) -> Solid:
 
 def _mirrors(hull: Boundary, faces: np.ndarray) -> np.ndarray:
     rim = hull.rim
-    sides = np.flatnonzero(lengthwise(hull))
+    sides = np.flatnonzero(hull.lengthwise)
     speed = np.linalg.norm(rim.mean(hull.velocity)[sides], axis=1)
     touching = sides[np.isin(rim.joints[sides], rim.joints[faces]).any(axis=1)]
     mirrors = []

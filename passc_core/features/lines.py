@@ -8,7 +8,6 @@ import numpy as np
 
 from passc_core.features.bodies import Body
 from passc_core.features.profiles import Profile
-from passc_core.features.walls import lengthwise
 from passc_core.geometry.grouping import spread
 from passc_core.reading.flow import Flow
 
@@ -82,7 +81,7 @@ def lines_to_wall(flow: Flow, body: Body, offsets: np.ndarray) -> list[Line | No
     """The stretches that end on the body, at rising offsets from its nose. A half has one side."""
     laterals = body.nose[1] + (offsets + _OFF_THE_GRID * body.nose_size) * (body.side or 1)
     if body.side:
-        mirror = flow.aligned[flow.boundary.rim.faces[lengthwise(flow.boundary)].ravel()]
+        mirror = flow.aligned[flow.boundary.rim.faces[flow.boundary.lengthwise].ravel()]
         near = abs(mirror[:, 1] - body.nose[1]) < 0.02 * abs(mirror[:, 0] - body.nose[0])
         edge = (body.side * mirror[near, 1]).max(initial=body.side * body.nose[1])
         laterals = body.side * np.maximum(body.side * laterals, edge + _HAIR * body.nose_size)

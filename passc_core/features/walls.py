@@ -9,9 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from passc_core.geometry.grouping import components
-from passc_core.reading.flow import Boundary
+from passc_core.reading.flow import PARALLEL, Boundary
 
-_PARALLEL = np.sin(np.radians(1.0))
 _UNDISTURBED = 0.02
 """How far pressure and velocity may be from the free stream's in gas that has met nothing."""
 _LEAKING = 0.25
@@ -26,11 +25,6 @@ _EVEN_PRESSURE = 0.85
 _GAP_POINTS = 400
 
 
-def lengthwise(boundary: Boundary) -> np.ndarray:
-    """A mask of the domain's sides along the stream: symmetry planes, the axis, floors and roofs."""
-    return boundary.rim.outermost & (abs(boundary.facing) < _PARALLEL)
-
-
 def find_walls(boundary: Boundary) -> list[np.ndarray]:
     """The numbers of each body's faces."""
     rim, facing = boundary.rim, boundary.facing
@@ -38,12 +32,12 @@ def find_walls(boundary: Boundary) -> list[np.ndarray]:
     through = np.einsum("ij,ij->i", velocity, rim.unit_normals)
     speed = np.linalg.norm(velocity, axis=1)
     undisturbed = (abs(pressure - 1) < _UNDISTURBED) & (abs(speed - 1) < _UNDISTURBED)
-    inflow = undisturbed & (facing < -_PARALLEL) & (through < facing / 2)
+    inflow = undisturbed & (facing < -PARALLEL) & (through < facing / 2)
     # The far side of a domain is a wall only if it turns the gas, as a ramp does.
-    ramp = (facing > _PARALLEL) & (abs(through) < _STOPPED * facing * speed) & ~undisturbed
-    is_candidate = ~inflow & (ramp | ~rim.outermost)
+    ramp = (facing > PARALLEL) & (abs(through) < _STOPPED * facing * speed) & ~undisturbed
+    is_candidate = ~inflow & (ramp | ~rim.outermost) & ~boundary.lengthwise
 
-    outflux = np.nan_to_num(through) * rim.areas * (facing > -_PARALLEL)
+    outflux = np.nan_to_num(through) * rim.areas * (facing > -PARALLEL)
     allowed = (_STOPPED * facing.clip(min=0) + _SEEPING) * rim.areas
 
     def stops_gas(faces: np.ndarray) -> bool:
@@ -53,7 +47,7 @@ def find_walls(boundary: Boundary) -> list[np.ndarray]:
     slow_exit = (through > 0.7 * speed) & (speed > _UNDISTURBED) & (pressure < pressure.max() / 2)
     leaking = (abs(through) > _LEAKING) | slow_exit
     on_open_boundary = np.zeros(len(rim.points), bool)
-    on_open_boundary[rim.joints[~is_candidate & ~lengthwise(boundary)]] = True
+    on_open_boundary[rim.joints[~is_candidate & ~boundary.lengthwise]] = True
     walls = []
     for faces in _connected(boundary, np.flatnonzero(is_candidate)):
         is_island = not on_open_boundary[rim.joints[faces]].any()
@@ -64,12 +58,12 @@ def find_walls(boundary: Boundary) -> list[np.ndarray]:
         """Gas flows through missing cells, with no more change in pressure than beside them."""
         areas, own = rim.areas[faces], pressure[faces]
         crossing = abs(through[faces]) @ areas > _LEAKING * (speed[faces] @ areas)
-        is_closed = (facing[faces] < -_PARALLEL).any() and not on_open_boundary[
+        is_closed = (facing[faces] < -PARALLEL).any() and not on_open_boundary[
             rim.joints[faces]
         ].any()
         return bool(is_closed and own.min() > (0.5 if crossing else _EVEN_PRESSURE) * own.max())
 
-    turning = (facing > _PARALLEL) & (pressure > _LEAST_COMPRESSION)
+    turning = (facing > PARALLEL) & (pressure > _LEAST_COMPRESSION)
     bodies = [
         faces
         for faces in _bridged(boundary, walls)

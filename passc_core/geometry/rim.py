@@ -18,6 +18,7 @@ _LOOK_BEYOND = 0.05
 """In face sizes: past the sliver at a hanging node on a curve, but short of a thin body's far side."""
 _HULL_SLACK = 2e-3
 """How far, in radians, rounding may tilt a face of the convex hull."""
+_SINGLE_PRECISION = 2e-7
 _PROBES = {size: np.random.default_rng(0).normal(size=(16 * size, size)) for size in (2, 3)}
 
 
@@ -55,6 +56,28 @@ class Rim:
     def mean(self, nodal: np.ndarray) -> np.ndarray:
         """Nodal values at the faces' centres."""
         return sum(nodal[corner] for corner in self.faces.T) / self.faces.shape[1]
+
+    def with_slivers(self, sides: np.ndarray) -> np.ndarray:
+        """A mask of flat sides, with the faces on them that are too thin to have a true normal.
+
+        In single precision, a boundary layer's first cells are hardly thicker than the rounding.
+        """
+        rounding = _SINGLE_PRECISION * abs(self.centres).max()
+        lengths = np.linalg.norm(
+            self.points[self.faces[:, 1]] - self.points[self.faces[:, 0]], axis=1
+        )
+        heights = self.areas if self.faces.shape[1] == 2 else self.areas / lengths
+        slivers = np.flatnonzero(~sides & (np.minimum(heights, lengths) < rounding / _HULL_SLACK))
+        sides, left = sides.copy(), np.flatnonzero(sides)
+        while len(slivers) and len(left):
+            normal = self.unit_normals[left[self.areas[left].argmax()]]
+            alike = self.unit_normals[left] @ normal > 0.99
+            normal = self.normals[left[alike]].sum(axis=0) / self.areas[left[alike]].sum()
+            offset = np.median(self.centres[left[alike]] @ normal)
+            off_side = abs(self.points[self.faces[slivers]] @ normal - offset).max(axis=1)
+            sides[slivers[off_side < 10 * rounding]] = True
+            left = left[~alike]
+        return sides
 
 
 def _sizes(areas: np.ndarray, dimension: int) -> np.ndarray:

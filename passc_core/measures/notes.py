@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from passc_core.features.bow_shock import BowShock
@@ -13,6 +15,8 @@ from passc_core.reading.settings import THREE_D
 
 _LEAST_CELLS = 4
 """Across the shock layer. With fewer, the smeared shock reaches the wall."""
+_CHORD_SAG, _THICK_WALL_CELL = 0.02, 0.02
+"""Of the stand-off and of the nose radius. Either causes an error of about its own size."""
 _BULGE = 0.08
 """Of the stand-off: how far the shock on the stagnation line may stand out from a smooth front."""
 _BACKFLOW = -0.03
@@ -31,7 +35,7 @@ def find_notes(detection: Detection) -> list[str]:
     if result.closure.has_free_stream:
         notes += [*result.closure.notes, _geometry(detection)]
     if shock is not None:
-        checks = (_company, _gas, _pitot, _carbuncle, _spike, _cells, _edge, _nose)
+        checks = (_company, _gas, _pitot, _carbuncle, _spike, _cells, _wall_cells, _edge, _nose)
         notes += [check(detection, shock) for check in checks]
     return list(dict.fromkeys(filter(None, notes)))
 
@@ -94,7 +98,9 @@ def _carbuncle(detection: Detection, shock: BowShock) -> str:
         return ""
     level = flow.pressure if flow.settings.detector == "pressure" else flow.states[:, 0]
     places = {y: line.of(level).jump(shock.top)[1] for y, line in shock.beside.items()}
-    outer = {y: x for y, x in places.items() if abs(y) > 0.3 * shock.body.nose_size and x == x}
+    outer = {
+        y: x for y, x in places.items() if abs(y) > 0.3 * shock.body.nose_size and not math.isnan(x)
+    }
     bulge = 0.0
     if len(outer) >= 3:
         y = np.array(list(outer)) / shock.body.nose_size
@@ -150,6 +156,27 @@ def _cells(detection: Detection, shock: BowShock) -> str:
         return (
             "The shock is about as thick as its layer, so the stand-off depends on the detector; "
             "unless the gas is rarefied, use smaller cells there."
+        )
+    return ""
+
+
+def _wall_cells(detection: Detection, shock: BowShock) -> str:
+    """Straight cells cut the corners of a round nose, and their centres lie off the wall."""
+    body, radius = shock.body, shock.body.fitted.radius
+    if math.isnan(radius) or body.fitted.step:
+        return ""
+    near = np.hypot(*(body.outline[1:] - body.nose).T) < radius / 2
+    sag = np.hypot(*np.diff(body.outline, axis=0)[near].T).max(initial=0) ** 2 / (8 * radius)
+    if sag > _CHORD_SAG * shock.standoff:
+        return (
+            f"The cells along the wall are so long that they cut {sag / shock.standoff:.0%} of the "
+            "stand-off from its curve; refine the mesh round the nose."
+        )
+    height = shock.line.cell_size(body.nose[0] - shock.standoff / 20, body.nose[0])
+    if detection.result.pieces.on_cells and height > _THICK_WALL_CELL * radius:
+        return (
+            f"The wall's pressure is that of the cells beside it, which are {height / radius:.0%} of "
+            "the nose radius thick, so the forces may be too high by about as much."
         )
     return ""
 

@@ -15,6 +15,9 @@ from passc_core.physics.gas import FreeStream
 from passc_core.reading.arrays import Values
 from passc_core.reading.settings import Settings
 
+PARALLEL = np.sin(np.radians(1.0))
+"""A face that is turned less than this from the stream lies along it."""
+
 
 @dataclass(frozen=True, eq=False)
 class Boundary:
@@ -29,6 +32,11 @@ class Boundary:
     def facing(self) -> np.ndarray:
         """The cosine between each face's outward normal and the stream: 1 where it blocks it."""
         return self.rim.unit_normals @ self.direction
+
+    @cached_property
+    def lengthwise(self) -> np.ndarray:
+        """A mask of the domain's sides along the stream: symmetry planes, the axis, floors and roofs."""
+        return self.rim.with_slivers(self.rim.outermost & (abs(self.facing) < PARALLEL))
 
 
 @dataclass(frozen=True, eq=False)

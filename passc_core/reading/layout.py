@@ -15,6 +15,7 @@ from passc_core.reading.surfaces import Surface
 
 _FLAT = 2e-3
 """How far from one plane 2D data may lie, over its size."""
+_TRIAL_FACES = 60
 _LEAST_WEDGE_ANGLE = np.radians(0.05)
 
 
@@ -69,7 +70,7 @@ def _two_sides(skin: Surface) -> tuple[Plane, Plane] | None:
     """Two planes that hold all the points between them, if there are such."""
     points = skin.points
     tolerance = _tolerance(points)
-    corners = points[skin.triangles[:: max(len(skin.triangles) // 40, 1)]]
+    corners = points[np.random.default_rng(0).choice(skin.triangles, _TRIAL_FACES)]
     for corner, normal in zip(corners[:, 0], area_vectors(corners)):
         if not normal.any():
             continue

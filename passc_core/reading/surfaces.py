@@ -50,7 +50,8 @@ class Surface:
         joints, polygon, joint = self._meetings
         values, count = self.cell_arrays[name], len(self.points)
         sums = [np.bincount(joint, v[polygon], count) for v in values.reshape(len(values), -1).T]
-        means = np.column_stack(sums) / np.bincount(joint, minlength=count).clip(min=1)[:, None]
+        cells = np.bincount(joint, minlength=count)
+        means = np.column_stack(sums) / np.where(cells, cells, np.nan)[:, None]
         return means[joints].reshape(count, *values.shape[1:])
 
     @cached_property
