@@ -1,5 +1,7 @@
 """The commands that start ParaView."""
 
+import tempfile
+from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,28 +16,44 @@ from passc_core.launching import paraview
 State = StrEnum("State", ["inspection", "comparison", "differences", "surface"])
 
 
+@reads_a_result
 def view(
-    source: Source, state: Annotated[State, Option(help="The layout to open.")] = State.inspection
+    source: Source,
+    options: dict[str, Any],
+    state: Annotated[State, Option(help="The layout to open.")] = State.inspection,
 ) -> None:
     """Open a result in ParaView, with the plugins loaded."""
+    from passc_core.launching.handover import hand_over
+    from passc_core.measures.sources import settings_from
     from passc_core.networks.fields import NetworkField
     from passc_core.runs.folder import MANIFEST, is_run, open_run
 
-    if is_run(source):
-        run = open_run(source)
-        if state != State.inspection:
-            NetworkField(run)  # says so if there is no usable network
-        source = run.path / MANIFEST
-    elif not source.is_file():
-        raise InputError(f"{source} does not exist; check the path.")
-    elif state != State.inspection:
-        raise InputError(
-            f"The state {state} compares FEM and PASSC, so it needs a run folder; leave out "
-            "--state."
-        )
-    raise typer.Exit(
-        paraview.open_gui({"task": "view", "source": str(source.absolute()), "state": state})
-    )
+    time = options.pop("time")
+    job = {
+        "task": "view",
+        "state": state,
+        "time": time,
+        "settings": asdict(settings_from(**options)),
+    }
+    compares = state != State.inspection
+    with tempfile.TemporaryDirectory(prefix="passc-") as scratch:
+        if is_run(source):
+            run = open_run(source)
+            if run.frame_at(time) != run.frame_at() and compares:
+                raise InputError("The correction belongs to the last time only; leave out --time.")
+            if compares:
+                NetworkField(run)  # says so if there is no usable network
+            job["source"] = str((run.path / MANIFEST).absolute())
+        elif not source.exists():
+            raise InputError(f"{source} does not exist; check the path.")
+        elif compares:
+            raise InputError(
+                f"The state {state} compares FEM and PASSC, so it needs a run folder; leave out "
+                "--state."
+            )
+        else:
+            job.update(hand_over(source, time, Path(scratch)))
+        raise typer.Exit(paraview.open_gui(job))
 
 
 @reads_a_result

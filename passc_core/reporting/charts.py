@@ -37,6 +37,7 @@ def rule(figure: Figure) -> None:
     for axis in figure.axes:
         axis.grid(alpha=0.25)
         axis.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+        axis.ticklabel_format(axis="x", scilimits=(-3, 5), useMathText=True)
 
 
 def legend_below(figure: Figure, *axes: Axes) -> None:

@@ -16,7 +16,7 @@ from passc_core.measures.mesh_study import cell_size
 from passc_core.reporting import profiles
 from passc_core.reporting.charts import STYLES, legend_below, rule
 from passc_core.reporting.panels import DPI
-from passc_core.views.framing import Framing, Window
+from passc_core.views.framing import Framing, Window, lead
 
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 """Okabe and Ito's, which colour-blind readers can tell apart."""
@@ -42,7 +42,7 @@ def overlay(results: dict[str, Measurement], study: dict[str, Any] | None) -> Fi
     axes = figure.subplot_mosaic([["fronts", chart] for chart in charts])
     rule(figure)
     fronts, walls = axes["fronts"], axes["walls"]
-    start = max((profiles.lead(shock) / lengths[name] for name, shock in shocks.items()), default=0)
+    start = max((lead(shock) / lengths[name] for name, shock in shocks.items()), default=0)
     line = np.column_stack([np.linspace(-start, 0, 2000), np.zeros(2000)])
     styles = zip(itertools.cycle(_COLOURS), itertools.cycle(_DASHES))
     for (name, body), (colour, dashes) in zip(bodies.items(), styles):
@@ -100,7 +100,7 @@ def _plot_front(axis: Axes, result: Measurement, length: float, style: dict[str,
         axis.plot(*_from_nose(result, points).T / length, **style)
 
 
-def _frame_fronts(axis: Axes, result: Measurement, length: float, lead: float) -> None:
+def _frame_fronts(axis: Axes, result: Measurement, length: float, start: float) -> None:
     """Round the nose of one result's body; or round all of it, if it has no bow shock."""
     body, shock = result.detection.body, result.shock
     assert body is not None
@@ -109,7 +109,7 @@ def _frame_fronts(axis: Axes, result: Measurement, length: float, lead: float) -
     window = Window.around(outline, 0.2 * np.ptp(outline, axis=0).max())
     if shock is not None:
         reach = 1.3 * (body.nose_size + shock.standoff) / length
-        window = Window(-lead - 0.1 * reach, reach - lead, -reach, reach)
+        window = Window(-start - 0.1 * reach, reach - start, -reach, reach)
     axis.set(xlim=window[:2], ylim=window[2:], aspect="equal")
 
 

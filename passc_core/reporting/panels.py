@@ -1,6 +1,7 @@
 """Field pictures: ParaView draws the panels, and Matplotlib adds axes, marks and a legend."""
 
 import json
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import Formatter, MaxNLocator
 from PIL import Image
 
 from passc_core.files import atomic
@@ -24,8 +25,10 @@ from passc_core.views.framing import Framing, Window
 
 DPI = 200
 _ANIMATION_DPI = 110
+_SHORTEST = 0.01
+"""An axis that is shorter than this would have ticks of too many digits."""
 # The room round a panel, in inches.
-_LEFT, _RIGHT, _BELOW, _TITLE_LINE, _LEGEND = 0.8, 0.15, 0.6, 0.22, 0.9
+_LEFT, _RIGHT, _BELOW, _TITLE_LINE, _LEGEND = 0.85, 0.15, 0.6, 0.22, 0.9
 
 
 @dataclass(frozen=True)
@@ -144,12 +147,23 @@ def _fill(axis: Axes, panel: Panel, sheet: Sheet) -> None:
         if panel.colours:  # under the gas, which covers whatever of an open outline is not body
             axis.fill(*outline.T, color="0.82", linewidth=0, zorder=0)
         axis.plot(*outline.T, color="black", linewidth=0.7)
-    across, up = (name + sheet.unit for name in sheet.framing.axis_names)
+    factor, unit = _handy_unit(float(panel.window.size.max()), sheet.unit)
+    across, up = (name + unit for name in sheet.framing.axis_names)
     axis.set(xlabel=across, ylabel=up, xlim=panel.window[:2], ylim=panel.window[2:])
     for scale, inches in ((axis.xaxis, panel.width), (axis.yaxis, panel.height)):
         scale.set_major_locator(MaxNLocator(max(int(1.5 * inches), 3), steps=[1, 2, 5, 10]))
+        scale.set_major_formatter(
+            lambda value, _: Formatter.fix_minus(f"{round(value / factor, 9):zg}")
+        )
     if panel.standoff is not None:
         _dimension_line(axis, panel.standoff, panel.window.size[1] / panel.height)
+
+
+def _handy_unit(size: float, unit: str) -> tuple[float, str]:
+    """A power of 1000 that keeps the ticks' numbers short, and what follows an axis's name."""
+    power = 3 * math.floor(math.log10(size / _SHORTEST) / 3) if size < _SHORTEST else 0
+    words = [f"$10^{{{power}}}$"] * bool(power) + [unit] * bool(unit)
+    return 10.0**power, f" ({' '.join(words)})" if words else ""
 
 
 def _dimension_line(axis: Axes, ends: np.ndarray, inch: float) -> None:

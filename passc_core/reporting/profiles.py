@@ -8,14 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from passc_core.features.bodies import Body
-from passc_core.features.bow_shock import BowShock
 from passc_core.geometry.interpolation import Interpolant
 from passc_core.measures.forces import body_forces
 from passc_core.measures.measurement import Measurement
 from passc_core.measures.quantities import mach_number
 from passc_core.measures.wall import wall_curve
 from passc_core.reporting.charts import STYLES, chart_grid, legend_below
-from passc_core.views.framing import Framing
+from passc_core.views.framing import Framing, lead
 from passc_core.views.ranges import colour_range
 
 DENSITY = r"$\rho / \rho_\infty$"
@@ -30,11 +29,6 @@ _MOST_BODIES = 6
 def body_length(body: Body) -> tuple[float, str]:
     """The nose's radius, or else the body's height across the stream; and its symbol."""
     return (body.height, "H") if math.isnan(body.radius) else (body.radius, "R")
-
-
-def lead(shock: BowShock) -> float:
-    """How far ahead of the nose a profile starts, to begin in the free stream."""
-    return shock.standoff + float(np.fmax(0.6 * shock.standoff, 1.5 * shock.width))
 
 
 def sampled(result: Measurement, nodal: np.ndarray, offsets: np.ndarray) -> np.ndarray:

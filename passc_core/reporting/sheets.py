@@ -83,7 +83,7 @@ class Sheets:
         self._colours[quantity] = Colours(quantity, label, (low, high), is_exceeded)
 
     def _sheet(self, name: str, caption: str, rows: list[list[Panel]]) -> Sheet:
-        return Sheet(name, caption, self.framing, self._unit and f" ({self._unit})", rows)
+        return Sheet(name, caption, self.framing, self._unit, rows)
 
     def _panel(self, field: str, array: str, window: Window, height: float = _SMALL) -> Panel:
         title = "PASSC − FEM" if array in _DIFFERENCES else field * (len(self._results) > 1)

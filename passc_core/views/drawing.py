@@ -31,7 +31,12 @@ def _placed(flow: Flow, aligned: np.ndarray, lift: float = 0.0) -> np.ndarray:
 
 
 def flow_surface(flow: Flow, arrays: Mapping[str, np.ndarray], shown: str = "") -> Any:
-    grid = make_grid(flow.plane.place(flow.mesh.points), flow.mesh.triangles, arrays)
+    points = flow.plane.place(flow.mesh.points)
+    axis = int(abs(flow.plane.normal).argmax())
+    if flow.plane.origin.any() and np.ptp(points[:, axis]) < 1e-7 * abs(points[0]).max():
+        # Plot Over Line has single precision, and would miss a plane between two such numbers.
+        points[:, axis] = np.float32(points[0, axis])
+    grid = make_grid(points, flow.mesh.triangles, arrays)
     grid.GetPointData().SetActiveScalars(shown)
     return grid
 
@@ -79,14 +84,24 @@ def _label(
     points = vtk_to_numpy(glyphs.GetPoints().GetData())[:, :2] * height
     points = (points - (points.min(axis=0) + points.max(axis=0)) / 2) @ flow.stream.axes.T
     points += anchor + towards * (height / 2 - (points * towards).min(axis=0))
+    if towards[0] < 0:
+        points[:, 0] -= _past_the_edge(flow, points.min(axis=0), points.max(axis=0), height / 2)
     glyphs.SetPoints(make_points(_placed(flow, points, height / 20)))
     return glyphs
+
+
+def _past_the_edge(flow: Flow, low: np.ndarray, high: np.ndarray, gap: float) -> float:
+    """How far upstream a label must go so that the domain's edge does not run through it."""
+    x, y = flow.aligned[flow.boundary.rim.faces[:, 0]].T
+    beside = (low[1] - gap / 2 < y) & (y < high[1] + gap / 2)
+    crossing = x[beside & (low[0] - gap < x) & (x < high[0] + gap)]
+    return float(high[0] + gap - crossing.min()) if len(crossing) else 0.0
 
 
 def _scale(measurement: Measurement) -> float:
     """The height of a label's letters."""
     assert measurement.shock is not None
-    return 0.11 * np.nanmax([measurement.shock.body.radius, measurement.shock.standoff])
+    return 0.11 * np.nanmax([measurement.shock.body.nose_size, measurement.shock.standoff])
 
 
 def dimension_line(measurement: Measurement, label_size: float) -> vtkPolyData | None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from passc_core.features.bow_shock import BowShock
 from passc_core.features.detection import Detection
 from passc_core.reading.settings import AXISYMMETRIC
 
@@ -19,6 +20,11 @@ _SHOULDERS = 3.5
 """A body that is at most this many nose sizes in half-height is shown with its shoulders."""
 _ALONG_AN_AXIS = np.cos(np.radians(6))
 """The side of a wedge is tilted by some degrees, and its coordinate is still called y."""
+
+
+def lead(shock: BowShock) -> float:
+    """How far ahead of the nose a profile starts, to begin in the free stream."""
+    return shock.standoff + float(np.fmax(0.6 * shock.standoff, 1.5 * shock.width))
 
 
 class Window(NamedTuple):

@@ -7,11 +7,13 @@ from paraview import simple  # starts the session, and so the plugin that regist
 
 
 def main() -> None:
+    from passc_core.reading.settings import Settings
     from passc_core.views import panels, scenes
 
     job = json.loads(os.environ["PASSC_JOB"])
     if job["task"] == "view":
-        scenes.open_scene(job["state"], job["source"])
+        settings = Settings(**job.get("settings", {}))
+        scenes.open_scene(job["state"], job["source"], settings, job.get("time"), job.get("reader"))
     elif job["task"] == "draw":
         panels.draw_all(job["plan"])
     else:

@@ -7,6 +7,7 @@ from typing import Any
 
 from paraview import simple
 
+from passc_core.geometry.plane import Plane
 from passc_core.paraview_versions import colour_preset
 
 SEQUENTIAL, DIVERGING = "Viridis", "Cool to Warm"
@@ -60,10 +61,14 @@ def label_ranges_like_ticks(view: Any) -> None:
             item.RangeLabelFormat = item.LabelFormat
 
 
-def look_at(view: Any, centre: Sequence[float], half_height: float) -> None:
+def look_at(
+    view: Any, centre: Sequence[float], half_height: float, plane: Plane | None = None
+) -> None:
+    """Square on to a plane, by default that of x and y."""
+    plane = plane or Plane()
     view.CameraFocalPoint = view.CenterOfRotation = list(centre)
-    view.CameraPosition = [centre[0], centre[1], centre[2] + 10 * half_height]
-    view.CameraViewUp, view.CameraParallelScale = [0, 1, 0], half_height
+    view.CameraPosition = (10 * half_height * plane.normal + centre).tolist()
+    view.CameraViewUp, view.CameraParallelScale = plane.axes[1].tolist(), half_height
 
 
 def look_at_surface(view: Any, bounds: Sequence[float], zoom: float = 0.51) -> None:

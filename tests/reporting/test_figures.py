@@ -1,0 +1,91 @@
+"""The figures' layout. ParaView's part in them is tested in tests/paraview."""
+
+import itertools
+
+import numpy as np
+import pytest
+from drawn import Draw, build
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from PIL import Image
+
+from passc_core.measures.measurement import measure_dataset
+from passc_core.reporting.report import figures_of
+from passc_core.reporting.sheets import Sheets
+from passc_core.runs.frames import read_grid
+from passc_core.views.framing import Framing
+from passc_core.views.ranges import colour_range
+
+DRAWS = [
+    Draw(body="flat", domain="half plane", turn=(0, 0, 90), size=1e-4),
+    Draw(body="cone", half_angle=60, domain="wedge", mach=8, shift=(40, 0, 0)),
+    Draw(domain="quarter 3d", cells_across=6, turn=(90, 0, 170), units="mm"),
+]
+
+
+def measured(draw):
+    return measure_dataset(build(draw)[0])
+
+
+def labels(axis):
+    """Every text that an axis draws."""
+    texts = [axis.title, axis._left_title, *axis.texts]
+    for scale in (axis.xaxis, axis.yaxis) if axis.axison else ():
+        low, high = sorted(scale.get_view_interval())
+        ticks = [tick for tick in scale.get_major_ticks() if low <= tick.get_loc() <= high]
+        texts += [
+            scale.label,
+            scale.offsetText,
+            *(t.label1 for t in ticks),
+            *(t.label2 for t in ticks),
+        ]
+    return [text for text in texts if text.get_visible() and text.get_text()]
+
+
+@pytest.mark.parametrize("draw", DRAWS, ids=repr)
+def test_labels_lie_inside_each_figure_and_cover_nothing(draw, tmp_path):
+    results = {"Field": measured(draw)}
+    sheets = Sheets(results, tmp_path).figures()
+    Image.new("RGBA", (8, 8), "teal").save(tmp_path / "panel.png")
+    for panel in (panel for sheet in sheets for row in sheet.rows for panel in row):
+        panel.file = tmp_path / "panel.png"
+    figures = {name: figure for name, _, figure in figures_of(results, sheets)}
+    for name in ("overview", "mesh", "density", "cross-sections", "wall-pressure"):
+        figure = figures[name]
+        FigureCanvasAgg(figure)
+        figure.draw_without_rendering()
+        boxes = {text: text.get_window_extent() for axis in figure.axes for text in labels(axis)}
+        for text, box in boxes.items():
+            assert figure.bbox.contains(*box.p0) and figure.bbox.contains(*box.p1), (name, text)
+        for first, second in itertools.combinations(boxes, 2):
+            assert not boxes[first].overlaps(boxes[second]), (name, first, second)
+        for legend, axis in itertools.product(figure.legends, figure.axes):
+            assert not legend.get_window_extent().overlaps(axis.get_tightbbox())
+        for axis in figure.axes:
+            assert axis.get_legend() is None
+            assert all(np.isfinite(line.get_xydata()).all(axis=1).sum() > 3 for line in axis.lines)
+            assert all(axis.bbox.containsx(boxes[text].x0) for text in axis.texts)
+    (overview,) = sheets[0].rows[0]
+    assert overview.window.holds(overview.standoff).all()
+    assert np.hypot(*np.diff(overview.standoff, axis=0)[0]) == pytest.approx(
+        results["Field"].shock.standoff
+    )
+
+
+def test_half_a_flow_is_drawn_as_the_whole_one(tmp_path):
+    whole, half = (measured(Draw(domain=d, shift=(3, 2, 0))) for d in ("plane", "half plane"))
+    assert Framing(whole.detection).mirror is None
+    assert Framing(half.detection).extent == pytest.approx(
+        Framing(whole.detection).extent, abs=1e-6
+    )
+    Sheets({"Field": half}, tmp_path).figures()
+    assert read_grid(tmp_path / "Field.vtu").GetNumberOfCells() == 2 * len(half.flow.mesh.triangles)
+    # By Euler's formula, quadrilaterals with no diagonals have this many edges.
+    edges = len(half.flow.mesh.points) + len(half.flow.mesh.triangles) // 2 - 1
+    assert read_grid(tmp_path / "edges.vtu").GetNumberOfCells() == 2 * edges
+
+
+def test_a_cold_wall_does_not_use_up_the_colours():
+    result = measured(Draw(cold_wall=True, mesh="stretched", mach=8))
+    density = result.flow.states[:, 0]
+    _, top = colour_range(Framing(result.detection), density)
+    assert 5.57 < top < 8 and density.max() > 20  # the normal shock's ratio is 5.565
