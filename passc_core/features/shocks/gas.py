@@ -11,10 +11,13 @@ from passc_core.features.shocks.jumps import DENSITY, PRESSURE, TEMPERATURE, VEL
 from passc_core.features.shocks.sheet import lengths
 from passc_core.features.shocks.variables import Variables
 from passc_core.reading.gamma import Estimate, Gamma, reconcile
+from passc_core.reading.gas_law import COLD_GASES
 from passc_core.reading.settings import Settings
 
 _ACROSS = 0.95
 """The least cosine between the normal and the jump in velocity, of a point that may be a shock."""
+_FITTED = 0.07
+"""The error of a gas constant that was fitted. It tells air, but would take CO₂ for argon."""
 _STRONG = 0.7
 """The quantile of pressure ratio above which shocks are read for γ, as weak ones fix it poorly."""
 
@@ -48,6 +51,8 @@ def find_gamma(
     ahead, constant = strong.ahead, np.nan
     if "temperature" in variables.names.roles:
         constant = np.median(ahead[:, PRESSURE] / (ahead[:, DENSITY] * ahead[:, TEMPERATURE]))
+    if variables.lacks_factor and abs(constant / COLD_GASES["air"].gas_constant - 1) > _FITTED:
+        constant = np.nan
     estimate = Estimate(float(middle), max(float(high - low), 0.03), True, float(constant))
-    gamma = reconcile([], estimate, variables.law, variables.hottest)
+    gamma = reconcile(variables.stated_gammas, estimate, variables.law, variables.hottest)
     return Gamma(gamma.value, "estimated from the jumps") if "enthalpy" in gamma.source else gamma

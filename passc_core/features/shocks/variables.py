@@ -9,7 +9,7 @@ import numpy as np
 
 from passc_core.errors import InputError
 from passc_core.reading.arrays import Names, Values
-from passc_core.reading.gamma import internal_energy
+from passc_core.reading.gamma import Gamma, from_arrays, internal_energy
 from passc_core.reading.gas_law import GasLaw, check_gas_law
 from passc_core.reading.pieces import Pieces
 from passc_core.reading.settings import Settings
@@ -33,6 +33,7 @@ class Variables:
     law: GasLaw
     least_pressure: float
     hottest: float
+    stated_gammas: list[Gamma]
 
     @property
     def lacks_factor(self) -> bool:
@@ -73,12 +74,10 @@ def find_variables(pieces: Pieces, settings: Settings) -> Variables:
             "The data has no velocity or momentum, without which a shock cannot be told from an "
             "expansion; name that array, as with --array velocity=NAME."
         )
-    law, hottest = GasLaw(settings.operating_pressure or 0.0), np.nan
-    if "temperature" in samples:
-        order = np.argsort(samples["temperature"])
-        cool = {role: array[order[len(order) // 20]] for role, array in samples.items()}
-        law = check_gas_law(samples, cool, settings.operating_pressure)
-        hottest = samples["temperature"][order[-1]]
+    heat = samples.get("temperature", np.nan)
+    order = np.argsort(heat if "temperature" in samples else _pressure(samples, 0.0) / samples["density"])
+    cool = {role: array[order[len(order) // 20]] for role, array in samples.items()}
+    law = check_gas_law(samples, cool, settings.operating_pressure)
     pressure = _pressure(samples, law.operating_pressure)
     settled = settings.operating_pressure is not None or law.holds or law.reacts
     if (pressure <= 0).mean() > _UNDERSHOOTS or (names.pressure_is_gauge and not settled):
@@ -86,4 +85,7 @@ def find_variables(pieces: Pieces, settings: Settings) -> Variables:
             f"The array {names.shown('pressure') or names.shown('density')} is not an absolute "
             "value; give --operating-pressure, or name an absolute one with --array."
         )
-    return Variables(names, law, _VACUUM * float(pressure.max()), float(hottest))
+    if "pressure" in cool:
+        cool["pressure"] = cool["pressure"] + law.operating_pressure
+    least = _VACUUM * float(pressure.max())
+    return Variables(names, law, least, float(np.max(heat)), from_arrays(cool))

@@ -21,6 +21,8 @@ from passc_core.features.shocks.variables import Variables
 
 _VOTING = 3
 """Passes over which the points' verdicts are averaged, to close pinholes and drop strays."""
+_OFF_CENTRE = 0.3
+"""Of the jump. A point farther from its middle is a ripple, whose normal has met a shock nearby."""
 _FOLLOWED = 1.5
 """How much wider than `WIDEST` a proven shock may grow."""
 
@@ -41,9 +43,11 @@ def single_shocks(
     factors = state_factors(sides.whole[sides.is_clear], variables, least_ratio)
     jumps, core = sides.whole.scaled(factors), sides.core.scaled(factors)
     cells_wide = sides.widths / candidates.spacings
-    is_strong = jumps.ratio(PRESSURE) >= least_ratio
-    proven = is_strong & sides.is_clear & jumps.hold & (cells_wide < WIDEST)
-    likely = proven | (is_strong & core.are_compression_waves & (cells_wide < _FOLLOWED * WIDEST))
+    middle = (core.ahead + core.behind)[:, PRESSURE] / 2 - jumps.ahead[:, PRESSURE]
+    is_centred = abs(middle / jumps.change[:, PRESSURE] - 0.5) < _OFF_CENTRE
+    is_jump = is_centred & (jumps.ratio(PRESSURE) >= least_ratio)
+    proven = is_jump & sides.is_clear & jumps.hold & (cells_wide < WIDEST)
+    likely = proven | (is_jump & core.are_compression_waves & (cells_wide < _FOLLOWED * WIDEST))
 
     whole = candidates.sheet
     share = whole.smoothed(likely.astype(float), _VOTING)
