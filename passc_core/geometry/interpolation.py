@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonDataModel import vtkPolyData, vtkStaticCellLocator
+from vtkmodules.vtkCommonDataModel import vtkCellTreeLocator, vtkPolyData, vtkStaticCellLocator
 from vtkmodules.vtkFiltersCore import vtkProbeFilter
 
 from passc_core.geometry.mesh import Mesh
@@ -26,12 +26,13 @@ def _in_rows(points: np.ndarray) -> np.ndarray:
 class Probe:
     """Reads a dataset's point array "values" at points, as NaN outside its cells.
 
-    VTK's tolerances suit coordinates of order one.
+    VTK's tolerances suit coordinates of order one. A dataset that ``is_hollow`` fills little of
+    its box, so that a tree finds its cells much faster than even bins do.
     """
 
-    def __init__(self, grid: Any) -> None:
-        locator = vtkStaticCellLocator()
-        locator.SetNumberOfCellsPerNode(3)
+    def __init__(self, grid: Any, is_hollow: bool = False) -> None:
+        locator = vtkCellTreeLocator() if is_hollow else vtkStaticCellLocator()
+        locator.SetNumberOfCellsPerNode(8 if is_hollow else 3)
         locator.SetDataSet(grid)
         locator.BuildLocator()
         self._probe = vtkProbeFilter()

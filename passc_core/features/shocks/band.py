@@ -21,6 +21,10 @@ WIDEST = 8
 """Cells. A rise of pressure that is spread over more is a smooth compression."""
 RINGS = 4
 """Layers of cells that are kept round the steep ones, to read the states on both sides."""
+_CONTRAST = 0.3
+"""Of the least step. A shock's cells are this much steeper than a neighbour; smooth flow's are not."""
+_DEPTH = "passc_depth"
+"""A cell array: 1 in the band's outermost layer, and one more in each layer inwards."""
 _BORDER = 0.8
 """A node with fewer cells than this share of the usual number may lie on its piece's border."""
 
@@ -33,6 +37,11 @@ class Band:
     corners: Corners
     joints: Joints
     values: Values
+
+    @property
+    def is_inner(self) -> np.ndarray:
+        """For each cell, whether it is far enough from the band's edge to hold a shock's middle."""
+        return named_arrays(self.grid.GetCellData()).get(_DEPTH, np.empty(0)) > 2
 
 
 def least_step(least_ratio: float) -> float:
@@ -47,21 +56,32 @@ def band_cells(pieces: Pieces, variables: Variables, least_ratio: float, size: f
     joints = Joints(borders, [mesh.places(nodes) for mesh, nodes in zip(meshes, borders)], size)
     arrays = [pieces.arrays(mesh.dataset) for mesh in meshes]
     levels = [np.log(variables.pressure(a.__getitem__), dtype=np.float32) for a in arrays]
-    if pieces.on_cells:
-        highest = [mesh.highest_around(level) for mesh, level in zip(meshes, levels)]
+
+    def highest_nearby(cell_values: list[np.ndarray]) -> list[np.ndarray]:
+        highest = [mesh.highest_around(values) for mesh, values in zip(meshes, cell_values)]
         joints.combine(np.maximum, highest)
-        steps = [m.over_cells(np.maximum, h) - own for m, h, own in zip(meshes, highest, levels)]
+        return [mesh.over_cells(np.maximum, values) for mesh, values in zip(meshes, highest)]
+
+    if pieces.on_cells:
+        steps = [highest - own for highest, own in zip(highest_nearby(levels), levels)]
     else:
         steps = [_range_in_cells(mesh, level) for mesh, level in zip(meshes, levels)]
-    chosen = [step > least_step(least_ratio) for step in steps]
+    del levels
+    least = least_step(least_ratio)
+    chosen = [
+        (step > least) & (step + minus_gentlest > _CONTRAST * least)
+        for step, minus_gentlest in zip(steps, highest_nearby([-step for step in steps]))
+    ]
+    rings = [cells.astype(np.uint8) for cells in chosen]
     for _ in range(RINGS):
         nodes = [mesh.nodes_of(cells) for mesh, cells in zip(meshes, chosen)]
         joints.combine(np.maximum, nodes)
         chosen = [mesh.over_cells(np.maximum, marks) for mesh, marks in zip(meshes, nodes)]
+        rings = [count + cells for count, cells in zip(rings, chosen)]
     parts = [
-        extract_cells(_with_flow_only(mesh.dataset, pieces), np.flatnonzero(cells))
-        for mesh, cells in zip(meshes, chosen)
-        if cells.any()
+        extract_cells(_with_flow_only(mesh.dataset, pieces, depth), np.flatnonzero(depth))
+        for mesh, depth in zip(meshes, rings)
+        if depth.any()
     ]
     return _appended(parts) if parts else None
 
@@ -115,9 +135,10 @@ def _listed_or_structured(dataset: Any) -> Any:
     return dataset if any(map(dataset.IsA, kinds)) else passed_through(vtkAppendFilter(), dataset)
 
 
-def _with_flow_only(dataset: Any, pieces: Pieces) -> Any:
+def _with_flow_only(dataset: Any, pieces: Pieces, depth: np.ndarray) -> Any:
     bare, source = dataset.NewInstance(), _attributes(dataset, pieces)
     bare.CopyStructure(dataset)
+    add_arrays(bare.GetCellData(), {_DEPTH: depth})
     for name in pieces.names.arrays:
         _attributes(bare, pieces).AddArray(source.GetArray(name))
     return bare

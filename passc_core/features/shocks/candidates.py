@@ -34,7 +34,8 @@ _SMOOTHING = 4
 @dataclass(frozen=True, eq=False)
 class Candidates:
     """The same on all ranks. At each point are the unit normal towards the higher pressure, the
-    cells' extent along it, and the rank that holds it.
+    cells' extent along it, and the rank that holds it. The points are in a random order that
+    depends only on their places.
     """
 
     sheet: Sheet
@@ -81,7 +82,8 @@ def _mid_level(band: Band, least_ratio: float) -> tuple[np.ndarray, np.ndarray]:
     top, bottom = corners.over_cells(np.maximum, pressure), corners.over_cells(np.minimum, pressure)
     above = level > 0
     return level, (
-        corners.over_cells(np.maximum, above)
+        band.is_inner
+        & corners.over_cells(np.maximum, above)
         & ~corners.over_cells(np.minimum, above)
         & (top > bottom * np.exp(least_step(least_ratio)))
         & (top - bottom > corners.over_cells(np.maximum, rise) / (1.5 * WIDEST))

@@ -45,7 +45,7 @@ class Corners:
         for cells, nodes in self.blocks():
             for corner in nodes:
                 values = cell_values[cells]
-                while len(higher := np.flatnonzero(values > result.take(corner))):
+                while len(higher := (values > result.take(corner)).nonzero()[0]):
                     corner, values = corner.take(higher), values.take(higher)
                     result[corner] = values
         return result
@@ -67,7 +67,8 @@ class Corners:
         """A mask of the nodes, from a mask of the cells."""
         result = np.zeros(self.node_count, bool)
         for cells, nodes in self.blocks():
-            result[nodes[:, chosen[cells]]] = True
+            if chosen[cells].any():
+                result[nodes[:, chosen[cells]]] = True
         return result
 
     def places(self, nodes: np.ndarray) -> np.ndarray:

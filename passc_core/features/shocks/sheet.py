@@ -76,6 +76,24 @@ class Sheet:
             values = (values + np.bincount(point, values.take(other), len(values))) * self._shares
         return values
 
+    def filled(self, values: np.ndarray, is_known: np.ndarray, passes: int) -> np.ndarray:
+        """Each pass gives the points beside known ones the mean of those. The rest are NaN."""
+        point, other = self.both_ways
+        values, is_known = np.where(is_known[:, None], values, np.nan), is_known.copy()
+        for _ in range(passes):
+            point, other = point[~is_known[point]], other[~is_known[point]]
+            reached = is_known[other]
+            holes, hole, counts = np.unique(point[reached], return_inverse=True, return_counts=True)
+            for column in values.T:
+                column[holes] = np.bincount(hole, column[other[reached]]) / counts
+            is_known[holes] = True
+        return values
+
+    def scattered_points(self) -> np.ndarray:
+        """A mask of about one point in seven: those that come before all their neighbours."""
+        point, other = self.both_ways
+        return np.bincount(point[other < point], minlength=len(self.points)) == 0
+
     def part(self, chosen: np.ndarray) -> tuple[Sheet, np.ndarray]:
         """Some of the facets, with the number that each of their points has here."""
         facets = self.facets[chosen]

@@ -13,6 +13,10 @@ from passc_core.geometry.interpolation import Probe
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.reading import ranks
 
+_MOST_POINTS = 10_000
+"""A surface with more is read about every third cell each way, and interpolated between."""
+_GAPS = 6
+"""Cells. No point lies farther than this from one that is read."""
 _STEPS = WIDEST + 2
 _ENDED = 0.25
 """A jump has ended where the pressure's slope has fallen to this share of the steepest."""
@@ -50,7 +54,7 @@ class _Sampler:
             grid = band.grid.NewInstance()
             grid.CopyStructure(band.grid)
             add_arrays(grid.GetPointData(), {"values": np.column_stack([*scalars, velocity])})
-            self._probe, self._bounds = Probe(grid), np.reshape(grid.GetBounds(), (3, 2)).T
+            self._probe, self._bounds = Probe(grid, is_hollow=True), np.reshape(grid.GetBounds(), (3, 2)).T
 
     def _own(self, points: np.ndarray) -> np.ndarray:
         states = np.full((len(points), 6), np.nan)
@@ -78,20 +82,25 @@ class _Sampler:
 
 def read_sides(band: Band, velocity: np.ndarray, candidates: Candidates) -> Sides:
     """Each rank reads the points that it holds, and all receive the whole."""
-    sample = _Sampler(band, velocity)
-    own = np.flatnonzero(candidates.owners == ranks.own())
-    own = own[np.lexsort(np.round(32 * candidates.sheet.points[own]).T)]  # kind to the cache
-    points, spacings = candidates.sheet.points[own], candidates.spacings[own]
+    sample, sheet = _Sampler(band, velocity), candidates.sheet
+    is_large = sheet.facets.shape[1] == 3 and len(sheet.points) > _MOST_POINTS
+    is_read = sheet.scattered_points() if is_large else np.ones(len(sheet.points), bool)
+    own = np.flatnonzero(is_read & (candidates.owners == ranks.own()))
+    own = own[np.lexsort(np.round(32 * sheet.points[own]).T)]  # kind to the cache
+    points, spacings = sheet.points[own], candidates.spacings[own]
     steps = candidates.normals[own] * spacings[:, None]
     profiles = _Profiles(sample, points, steps)
     ahead, behind = profiles.settled(0), profiles.settled(1)
     widths = spacings * (behind[:, PRESSURE] - ahead[:, PRESSURE]) / profiles.steepest
-    parts = ranks.gather((own, ahead, behind, *profiles.core(), widths, profiles.have_ended()))
-    numbers, *columns = map(np.concatenate, zip(*parts))
-    order = np.argsort(numbers)
-    ahead, behind, first, second, widths, is_clear = (column[order] for column in columns)
-    normals = candidates.normals
-    return Sides(Jumps(ahead, behind, normals), Jumps(first, second, normals), widths, is_clear)
+    columns = [ahead, behind, *profiles.core(), widths, profiles.have_ended()]
+    whole = np.full((len(sheet.points), 26), np.nan)
+    for numbers, part in ranks.gather((own, np.column_stack(columns))):
+        whole[numbers] = part
+    if not is_read.all():
+        whole = sheet.filled(whole, np.isfinite(whole).all(axis=1), _GAPS)
+    ahead, behind, first, second = np.split(whole[:, :24], 4, axis=1)
+    jumps = Jumps(ahead, behind, candidates.normals), Jumps(first, second, candidates.normals)
+    return Sides(*jumps, widths=whole[:, 24], is_clear=whole[:, 25] > 0.99)
 
 
 class _Profiles:

@@ -55,21 +55,8 @@ def single_shocks(
     if not proven[points].any():
         return []
     known = np.column_stack([jumps.ahead, jumps.behind, sides.widths])[points]
-    known = _filled(sheet, known, likely[points])
+    known = sheet.filled(known, likely[points], _VOTING)
     jumps, proven = Jumps(known[:, :6], known[:, 6:12], jumps.normals[points]), proven[points]
     labels = number_shocks(sheet, jumps, proven)
     parts = (sheet.part(labels == label) for label in np.unique(labels[labels >= 0]))
     return [Part(part, jumps[own], known[own, 12], proven[own]) for part, own in parts]
-
-
-def _filled(sheet: Sheet, values: np.ndarray, is_known: np.ndarray) -> np.ndarray:
-    """The points in pinholes take the mean of their neighbours."""
-    point, other = sheet.both_ways
-    values, is_known = np.where(is_known[:, None], values, np.nan), is_known.copy()
-    for _ in range(_VOTING):
-        reached = ~is_known[point] & is_known[other]
-        holes, hole, counts = np.unique(point[reached], return_inverse=True, return_counts=True)
-        sums = np.zeros((len(holes), values.shape[1]))
-        np.add.at(sums, hole, values[other[reached]])
-        values[holes], is_known[holes] = sums / counts[:, None], True
-    return values
