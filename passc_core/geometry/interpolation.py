@@ -32,7 +32,7 @@ class Probe:
 
     def __init__(self, grid: Any, is_hollow: bool = False) -> None:
         locator = vtkCellTreeLocator() if is_hollow else vtkStaticCellLocator()
-        locator.SetNumberOfCellsPerNode(8 if is_hollow else 3)
+        locator.SetNumberOfCellsPerNode(32 if is_hollow else 3)
         locator.SetDataSet(grid)
         locator.BuildLocator()
         self._probe = vtkProbeFilter()

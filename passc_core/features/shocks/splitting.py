@@ -14,7 +14,7 @@ _KINK = 0.12
 """The least scatter near a point, of the normal in radians and of the pressures' logarithms."""
 _ABRUPT = 0.45
 """Variance near a point over that farther off: ¼ where things change evenly, and 1 at a step."""
-_FEWEST_POINTS = {2: 6, 3: 30}
+_FEWEST_POINTS = {2: 6, 3: 20}
 """In a curve and in a surface. Anything smaller is a speck of a few cells."""
 _PROVEN = 0.15
 """The least share of a shock that lies clear enough of walls and other waves to be proven."""
@@ -28,8 +28,11 @@ def number_shocks(sheet: Sheet, jumps: Jumps, proven: np.ndarray) -> np.ndarray:
     labels = np.full(len(sheet.points), -1)
     if len(inner):
         labels[inner] = components(inner)[:, None]
-    sizes, proofs = np.bincount(labels + 1), np.bincount(labels + 1, proven)
-    is_shock = (proofs >= _FEWEST_POINTS[sheet.facets.shape[1]]) & (proofs >= _PROVEN * sizes)
+    size, proven_size, proofs = (
+        np.bincount(labels + 1, weights)
+        for weights in (sheet.point_sizes, sheet.point_sizes * proven, proven)
+    )
+    is_shock = (proofs >= _FEWEST_POINTS[sheet.facets.shape[1]]) & (proven_size >= _PROVEN * size)
     labels[~is_shock[labels + 1]] = -1
     return _grown(sheet, labels)[sheet.facets].max(axis=1)
 

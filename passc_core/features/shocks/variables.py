@@ -75,7 +75,9 @@ def find_variables(pieces: Pieces, settings: Settings) -> Variables:
             "expansion; name that array, as with --array velocity=NAME."
         )
     heat = samples.get("temperature", np.nan)
-    order = np.argsort(heat if "temperature" in samples else _pressure(samples, 0.0) / samples["density"])
+    order = np.argsort(
+        heat if "temperature" in samples else _pressure(samples, 0.0) / samples["density"]
+    )
     cool = {role: array[order[len(order) // 20]] for role, array in samples.items()}
     law = check_gas_law(samples, cool, settings.operating_pressure)
     pressure = _pressure(samples, law.operating_pressure)

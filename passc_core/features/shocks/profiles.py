@@ -1,0 +1,99 @@
+"""The gas along normals through a sheet, followed each way until the jump is over."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+import numpy as np
+
+from passc_core.features.shocks.band import WIDEST
+from passc_core.features.shocks.jumps import PRESSURE, VELOCITY
+
+AHEAD, BEHIND = 0, 1
+_SIGNS = np.array([-1.0, 1.0])
+_STEPS = WIDEST + 2
+_ENDED = 0.25
+"""A jump has ended where the pressure's slope has fallen to this share of the steepest."""
+_LEVEL = 0.02
+"""Past the jump's tail or its ripples, two steps change the pressure by less than this share of one in it."""
+_RIPPLES = 4
+"""Steps past the end in which to look for a level place."""
+_FARTHER = 0.01
+"""What a step farther off costs, in bend over the steepest step: of straight runs the nearest wins."""
+_OVERSHOOT = 0.25
+"""The most of a jump that a scheme's ripple takes back. More is the work of a fan beside it."""
+_MOST_CARRIED = 0.5
+"""Of the steepest step and of the state itself. A greater change is that of another wave."""
+
+
+class Profiles:
+    """``sample`` gives the states at points, and is called equally often on every rank.
+
+    It is asked ½, 1½, ... ``steps`` from each point on both sides, for only as far as is needed.
+    """
+
+    def __init__(
+        self, sample: Callable[[np.ndarray], np.ndarray], points: np.ndarray, steps: np.ndarray
+    ) -> None:
+        self._states = states = np.full((2, _STEPS + 2, len(points), 6), np.nan)
+        self._pressure = pressure = states[..., PRESSURE]
+        self._ends = ends = np.full((2, len(points)), _STEPS)
+        going = np.ones((2, len(points)), bool)
+        for step in range(_STEPS + 2):
+            side, point = np.nonzero(going)
+            reach = (step + 0.5) * _SIGNS[side, None]
+            states[side, step, point] = sample(points[point] + reach * steps[point])
+            going &= np.isfinite(pressure[:, step])
+            if step == 0:
+                self.steepest = pressure[BEHIND, 0] - pressure[AHEAD, 0]
+                going &= self.steepest > 0
+                continue
+            rise = _SIGNS[:, None] * (pressure[:, step] - pressure[:, step - 1])
+            rising = going & (ends == _STEPS)
+            self.steepest = np.fmax(self.steepest, np.where(rising, rise, 0).max(axis=0))
+            ends[rising & (rise < _ENDED * self.steepest)] = step - 1
+            if step > 1:
+                is_level = self._unevenness(*pressure[:, step - 2 : step + 1].swapaxes(0, 1)) < 1
+                going &= (step - 2 < ends) | ~(is_level | (step - 2 >= ends + _RIPPLES))
+
+    def have_ended(self) -> np.ndarray:
+        return (self._ends < _STEPS).all(axis=0)
+
+    def core(self) -> np.ndarray:
+        """The two states that are 1½ steps from the sheet, or ½ beside a wall."""
+        return np.where(np.isnan(self._states[:, 1]), self._states[:, 0], self._states[:, 1])
+
+    def settled(self, side: int) -> np.ndarray:
+        """The state from the straightest three steps past the end, or else the one at the end."""
+        point = np.arange(self._ends.shape[1])
+        last = (np.isfinite(self._pressure).sum(axis=1) - 1).clip(0, self._ends)
+        at_ends = [self._states[each, last[each], point] for each in (AHEAD, BEHIND)]
+        first, second, third = (self._states[side, k : _STEPS + k] for k in range(3))
+        carried = self._carried_back(first, second, third)
+        undone = _SIGNS[side] * (at_ends[side] - carried)[..., PRESSURE]
+        steps = np.arange(_STEPS)[:, None]
+        usable = (steps >= self._ends[side]) & np.isfinite(third[..., 0])
+        usable &= undone < _OVERSHOOT * (at_ends[BEHIND] - at_ends[AHEAD])[:, PRESSURE]
+        bend = abs(first - 2 * second + third)[..., PRESSURE]
+        score = bend / np.minimum(self.steepest, second[..., PRESSURE]) + _FARTHER * steps
+        best = np.where(usable, score, np.inf).argmin(axis=0)
+        return np.where(usable.any(axis=0)[:, None], carried[best, point], at_ends[side])
+
+    def _unevenness(self, first: np.ndarray, second: np.ndarray, third: np.ndarray) -> np.ndarray:
+        """Of three pressures in a row; under 1 where they are level."""
+        change = abs(second - first) + abs(third - second)
+        return change / (_LEVEL * np.minimum(self.steepest, second))
+
+    def _carried_back(self, first: np.ndarray, second: np.ndarray, third: np.ndarray) -> np.ndarray:
+        """Behind a curved shock the gas goes on changing, so its slope is followed back to the sheet.
+
+        The lesser of two slopes is taken, and none if they differ in sign, as in a ripple.
+        """
+        near, far = second - first, third - second
+        slope = np.where(near * far > 0, np.where(abs(near) < abs(far), near, far), 0.0)
+        change = (np.arange(_STEPS)[:, None, None] + 1.5) * slope
+        positive = slice(VELOCITY.start)
+        room = np.minimum(
+            self.steepest / abs(change[..., PRESSURE]), abs(second / change)[..., positive].min(-1)
+        )
+        return second - change * np.minimum(_MOST_CARRIED * room, 1)[..., None]
