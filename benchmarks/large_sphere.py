@@ -65,6 +65,6 @@ def fill(grid: Any, side: int, piece: int = 0, pieces: int = 1) -> None:
     n = side + 1
     first = np.arange(len(points)).reshape(-1, n, n)[:-1, :-1, :-1].reshape(-1, 1)
     face = np.array([0, n, n * n + n, n * n])
-    cells = vtkCellArray()
-    cells.SetData(8, numpy_to_vtkIdTypeArray((first + [*face, *face + 1]).ravel(), deep=True))
+    nodes, cells = first + np.concatenate([face, face + 1]), vtkCellArray()
+    cells.SetData(8, numpy_to_vtkIdTypeArray(nodes.ravel(), deep=True))
     grid.SetCells(VTK_HEXAHEDRON, cells)

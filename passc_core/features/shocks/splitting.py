@@ -24,17 +24,25 @@ def number_shocks(sheet: Sheet, jumps: Jumps, proven: np.ndarray) -> np.ndarray:
     """One label for each facet. It is -1 in parts where too few points are ``proven`` shocks."""
     levels = [np.log(state[:, PRESSURE]) / 2 for state in (jumps.ahead, jumps.behind)]
     at_kink = _kinks(sheet, np.column_stack([jumps.normals, *levels]))
-    inner = sheet.facets[~at_kink[sheet.facets].any(axis=1)]
+    labels = _grown(sheet, _connected_shocks(sheet, ~at_kink, proven))
+    # On very coarse cells a whole shock may look like one kink.
+    rough = _connected_shocks(sheet, labels < 0, proven)
+    labels = np.where(rough < 0, labels, rough + len(labels))
+    return labels[sheet.facets].max(axis=1)
+
+
+def _connected_shocks(sheet: Sheet, chosen: np.ndarray, proven: np.ndarray) -> np.ndarray:
+    """A label for each connected part of the chosen points that is a shock, and -1 elsewhere."""
+    facets = sheet.facets[chosen[sheet.facets].all(axis=1)]
     labels = np.full(len(sheet.points), -1)
-    if len(inner):
-        labels[inner] = components(inner)[:, None]
+    if len(facets):
+        labels[facets] = components(facets)[:, None]
     size, proven_size, proofs = (
         np.bincount(labels + 1, weights)
         for weights in (sheet.point_sizes, sheet.point_sizes * proven, proven)
     )
-    is_shock = (proofs >= _FEWEST_POINTS[sheet.facets.shape[1]]) & (proven_size >= _PROVEN * size)
-    labels[~is_shock[labels + 1]] = -1
-    return _grown(sheet, labels)[sheet.facets].max(axis=1)
+    is_shock = (proofs >= _FEWEST_POINTS[facets.shape[1]]) & (proven_size >= _PROVEN * size)
+    return np.where(is_shock[labels + 1], labels, -1)
 
 
 def _kinks(sheet: Sheet, traits: np.ndarray) -> np.ndarray:
