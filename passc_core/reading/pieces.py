@@ -118,7 +118,8 @@ def _all_on_cells(dataset: Any) -> Any:
 class _Solid:
     """Recognises the cells inside an immersed body, where solvers leave the gas at rest.
 
-    Gas at rest that is thinner than the moving gas is real: a shock is running into it.
+    Gas at rest that is thinner than the moving gas is real: a shock is running into it. In a shock
+    tube it is only a part of the gas at rest.
     """
 
     def __init__(self, samples: Values) -> None:
@@ -128,7 +129,7 @@ class _Solid:
             fastest = np.nanmax(speed)
             level = samples["density" if "density" in samples else "pressure"]
             still, fast = level[speed <= _AT_REST * fastest], level[speed > 0.9 * fastest]
-            if not (len(still) and 0 < np.median(still) < 0.8 * np.median(fast)):
+            if not (len(still) and 0 < np.quantile(still, 0.05) < 0.8 * np.median(fast)):
                 self._rest = _AT_REST * fastest
 
     def holds(self, motion: list[np.ndarray]) -> np.ndarray:

@@ -14,6 +14,7 @@ from passc_core.launching import paraview
 MEASURE = """
 from paraview import simple
 names = "StandOffDistance RayleighPitot ShockFront FlowQuantities ExactShockLayer Forces".split()
+names += ["ShockSurface"]
 case, found = simple.PASSCCaseReader(FileName=path), {}
 flat, solid = (simple.OpenDataFile(name) for name in sys.argv[2:4])
 sources = {"run": case, "one rank": flat, "2d": simple.RedistributeDataSet(flat),

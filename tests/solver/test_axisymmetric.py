@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
+from classics import taylor_maccoll
 from support import overrides, passc, refusal
 
 import passc_core
@@ -24,29 +24,6 @@ def test_the_sphere_needs_no_tuning_and_has_no_spike_on_its_axis(tmp_path, stagn
     pressure = passc_core.probe(run, wall)["pressure"]
     parabola = np.polynomial.Polynomial.fit(angles**2, pressure, 1)
     np.testing.assert_allclose(pressure, parabola(angles**2), rtol=2e-3)
-
-
-def taylor_maccoll(mach, shock_angle):
-    """The half-angle and the wall's pressure ratio of the cone that carries this shock."""
-    normal_mach, speed = mach * np.sin(shock_angle), (1 + 5 / mach**2) ** -0.5
-    behind = speed * np.array(
-        [np.cos(shock_angle), -np.sin(shock_angle) / shocks.density_ratio(normal_mach, 1.4)]
-    )
-
-    def slopes(angle, velocity):
-        radial, polar = velocity
-        c2 = 0.2 * (1 - velocity @ velocity)
-        return polar, (polar**2 * radial - c2 * (2 * radial + polar / np.tan(angle))) / (
-            c2 - polar**2
-        )
-
-    def wall(_, velocity):
-        return velocity[1]
-
-    wall.terminal = True
-    flow = solve_ivp(slopes, (shock_angle, 0.01), behind, events=wall, rtol=1e-10, atol=1e-12)
-    warming = (1 - flow.y[0, -1] ** 2) / (1 - behind @ behind)
-    return flow.t[-1], shocks.pressure_ratio(normal_mach, 1.4) * warming**3.5
 
 
 @pytest.mark.parametrize(("mach", "shock_angle"), [(3, 30.0), (6, 35.0)])

@@ -2,35 +2,12 @@
 
 import numpy as np
 import pytest
-from mpi4py import MPI
+from classics import BOX, CHANNEL, march, unit_stream
 from support import rectangle
 
-from passc_core.cases.schema import ShockCapturingSettings, SolverSettings
 from passc_core.geometry.interpolation import Interpolant
 from passc_core.physics import euler
-from passc_core.physics.gas import FreeStream, Gas
-from passc_core.runs.anchors import Anchors
-from passc_core.solver.domain import Domain
-from passc_core.solver.marching.transient import Diverged, TimeMarcher
-from passc_core.solver.scheme.kernel import KernelAssembler
-from passc_core.solver.scheme.metric import node_metrics
-
-BOX = dict.fromkeys(("left", "right", "bottom", "top"), "wall")
-CHANNEL = {**BOX, "left": "inflow", "right": "outflow"}
-
-
-def unit_stream(mach, angle=0.0):
-    return FreeStream(Gas(1.4, 1 / (1.4 * mach**2)), mach, 1.0, 1.0, angle)
-
-
-def march(mesh, kinds, stream, state, end, courant=0.5, tolerance=1e-6, axis=False, **capturing):
-    domain = Domain(mesh, kinds, stream, MPI.COMM_SELF, axis, node_metrics(mesh) if axis else None)
-    assembler = KernelAssembler(domain, ShockCapturingSettings(**capturing))
-    start = Anchors(mesh, np.zeros(1), np.broadcast_to(state, (1, len(mesh.points), 4)))
-    marcher = TimeMarcher(assembler, SolverSettings(tolerance=tolerance), courant, start)
-    while marcher.time < end:
-        marcher.advance(end)
-    return marcher.anchors()
+from passc_core.solver.marching.transient import Diverged
 
 
 def content(mesh, state, gas, axis):

@@ -15,6 +15,8 @@ PRESSURE, DENSITY, TEMPERATURE, VELOCITY = 0, 1, 2, slice(3, 6)
 
 _MOST_MISMATCH = 0.35
 """Captured shocks have a few percent. Subsonic compression and shear layers have nearly 1."""
+_AT_REST = 0.05
+"""Of the jump in velocity. Slower gas is a scheme's ripple, and has no direction."""
 _SPEED_ERROR = 2.0
 """In mismatches. It covers the speeds that are found for captured shocks that are at rest."""
 _MOSTLY_ACROSS = 0.6
@@ -103,7 +105,9 @@ class Jumps:
         """``gamma`` is that of the gas ahead. Gas at rest meets no shock at any angle."""
         pressure, velocity = self.ratio(PRESSURE), self.ahead[:, VELOCITY]
         speed = lengths(velocity)
-        sine = abs(dot(velocity, self.normals)) / np.where(speed > self.slowing / 50, speed, np.nan)
+        sine = abs(dot(velocity, self.normals)) / np.where(
+            speed > _AT_REST * self.slowing, speed, np.nan
+        )
         return {
             "shock_angle": np.degrees(np.arcsin(sine.clip(max=1))),
             "normal_mach": np.sqrt((pressure - 1) / (gamma * (1 - 1 / self.ratio(DENSITY)))),

@@ -87,10 +87,11 @@ class Profiles:
     def _carried_back(self, first: np.ndarray, second: np.ndarray, third: np.ndarray) -> np.ndarray:
         """Behind a curved shock the gas goes on changing, so its slope is followed back to the sheet.
 
-        The lesser of two slopes is taken, and none if they differ in sign, as in a ripple.
+        The lesser of two slopes is taken, and none if they differ twofold, as in a tail or a ripple.
         """
         near, far = second - first, third - second
-        slope = np.where(near * far > 0, np.where(abs(near) < abs(far), near, far), 0.0)
+        lesser = np.where(abs(near) < abs(far), near, far)
+        slope = np.where(abs(near - far) < abs(lesser), lesser, 0.0)
         change = (np.arange(_STEPS)[:, None, None] + 1.5) * slope
         positive = slice(VELOCITY.start)
         room = np.minimum(

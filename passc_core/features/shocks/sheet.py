@@ -104,9 +104,12 @@ class Sheet:
 
 
 def weighted_median(values: np.ndarray, weights: np.ndarray) -> float:
-    """Interpolated, so that it changes little when one value is added or left out."""
+    """Interpolated, so that it changes little when one value is added or left out.
+
+    It is NaN unless most values are known.
+    """
     known = np.isfinite(values)
-    if not known.any():
+    if 2 * known.sum() <= len(values):
         return float("nan")
     order = np.argsort(values[known])
     ordered, shares = values[known][order], weights[known][order]
