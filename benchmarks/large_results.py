@@ -33,7 +33,7 @@ def _memory(kind: str) -> int:
 
 
 def _cost(algorithm: Any) -> dict[str, float]:
-    """Of a new filter's first update. The memory is what it takes beyond the data."""
+    """Of one update. The memory is what it takes beyond the data."""
     Path("/proc/self/clear_refs").write_text("5")  # start the peak afresh
     before, cpu, wall = _memory("VmRSS"), time.process_time(), time.perf_counter()
     algorithm.UpdatePipeline()
@@ -53,7 +53,12 @@ def in_paraview(side: int, with_stock: bool) -> None:
         "from passc_core.reading import ranks\n"
         f"large_sphere.fill(self.GetOutput(), {side}, ranks.own(), ranks.count())"
     )
-    source.UpdatePipeline()
+
+    def afresh(algorithm: Any) -> dict[str, float]:
+        """On new data, so that nothing is known of it from an earlier filter."""
+        source.Script += "\n"
+        source.UpdatePipeline()
+        return _cost(algorithm)
 
     def cut() -> Any:
         cut = simple.Slice(source)
@@ -72,18 +77,19 @@ def in_paraview(side: int, with_stock: bool) -> None:
         "Gradient": lambda: simple.Gradient(source, ScalarArray=["POINTS", "p"]),
         "Contour": lambda: simple.Contour(source, ContourBy=["POINTS", "p"], Isosurfaces=[3e3]),
     }
-    found: dict[str, Any] = {"data": source.GetDataInformation().GetMemorySize()}
+    found: dict[str, Any] = {}
     for name, column in zip(BY_HAND, ("standoff_over_radius", "size")):
-        filters = [ours(name) for _ in range(ROUNDS)]
-        costs = [_cost(each) for each in filters]
+        algorithm = ours(name)
+        costs = [afresh(algorithm) for _ in range(ROUNDS)]
         found[name] = {kind: min(cost[kind] for cost in costs) for kind in ("cpu", "wall")}
-        table = servermanager.Fetch(filters[0], idx=1)
+        table = servermanager.Fetch(algorithm, idx=1)
         value = table.GetColumnByName(column).GetValue(0)
         found[name]["memory"] = max(cost["memory"] for cost in costs)
         found[name]["answer"] = f"{table.GetNumberOfRows()} row, {column} {value:.6g}"
+        simple.Delete(algorithm)
         for other in BY_HAND[name] * with_stock:
-            found[other] = _cost(stock[other]())
-    print(json.dumps(found))
+            found[other] = afresh(stock[other]())
+    print(json.dumps({**found, "data": source.GetDataInformation().GetMemorySize()}))
 
 
 def measured(size: str, ranks: int = 1, with_stock: bool = False) -> dict[str, Any]:

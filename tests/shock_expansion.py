@@ -19,7 +19,9 @@ def _turned(mach, pressure, angle):
         return after, pressure * cooling ** (GAMMA / (GAMMA - 1))
     waves = np.linspace(np.arcsin(1 / mach), np.radians(62), 200_001)
     normal = (mach * np.sin(waves)) ** 2
-    turns = np.arctan(2 / np.tan(waves) * (normal - 1) / (mach**2 * (GAMMA + np.cos(2 * waves)) + 2))
+    turns = np.arctan(
+        2 / np.tan(waves) * (normal - 1) / (mach**2 * (GAMMA + np.cos(2 * waves)) + 2)
+    )
     wave = np.interp(angle, turns, waves)
     normal = (mach * np.sin(wave)) ** 2
     behind = np.sqrt((2 + (GAMMA - 1) * normal) / (2 * GAMMA * normal - GAMMA + 1))
@@ -33,7 +35,9 @@ def diamond_coefficients(mach, half_angle, incidence):
     for side in (1, -1):
         front = _turned(mach, 1.0, half - side * alpha)
         for x, slope, (_, pressure) in ((0.25, 1, front), (0.75, -1, _turned(*front, -2 * half))):
-            load = (pressure - 1) / (GAMMA * mach**2 / 2) * np.array([slope * np.tan(half), -side]) / 2
+            load = (
+                (pressure - 1) / (GAMMA * mach**2 / 2) * np.array([slope * np.tan(half), -side]) / 2
+            )
             force += load
             moment += side * np.tan(half) / 4 * load[0] - x * load[1]
     cos, sin = np.cos(alpha), np.sin(alpha)
