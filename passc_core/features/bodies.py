@@ -87,8 +87,8 @@ def _in_order(edges: np.ndarray, ends: np.ndarray) -> list[int]:
     """From one end of the wall, or from the tail of a closed one. Gaps are crossed by the shortest way."""
     following = dict(zip(edges[:, 0].tolist(), range(len(edges))))
     arrivals, left = edges[:, 1].tolist(), np.ones(len(edges), bool)
-    loose_starts = np.flatnonzero(~np.isin(edges[:, 0], edges[:, 1]))
-    loose_ends = ends[~np.isin(edges[:, 1], edges[:, 0]), 1]
+    loose_starts = np.array([following[joint] for joint in following.keys() - set(arrivals)], int)
+    loose_ends = ends[[joint not in following for joint in arrivals], 1]
     edge = int(ends[:, 0, 0].argmax())
     if len(loose_starts) and len(loose_ends):
         gaps = np.linalg.norm(ends[loose_starts, 0][:, None] - loose_ends, axis=2).min(axis=1)

@@ -11,7 +11,6 @@ from passc_core.errors import FeatureNotFound
 from passc_core.features.bodies import Body
 from passc_core.features.bow_shock import BowShock, require_supersonic
 from passc_core.features.lines import cut
-from passc_core.geometry.interpolation import Interpolant
 from passc_core.physics import euler, shocks
 from passc_core.reading.flow import Flow
 
@@ -103,12 +102,8 @@ def jump_conditions(flow: Flow, front: Front, is_perfect: bool = True) -> dict[s
     """
     axes, gas = flow.stream.axes, flow.stream.scaled_gas
     places = (front.points + front.widths[:, None] * front.normals) @ axes
-    behind = flow.at(places)
-    heating = (
-        behind[:, 3]
-        if is_perfect
-        else Interpolant(flow.mesh, flow.temperature[:, None])(places)[:, 0]
-    )
+    sampled = flow.sample(places, np.column_stack([flow.states, flow.temperature]))
+    behind, heating = sampled[:, :4], sampled[:, 4]
     normals = (front.normals @ axes).T
     after = np.array(euler.flux(behind.T, normals, gas))
     before = np.array(euler.flux(flow.stream.scaled_state, normals, gas))

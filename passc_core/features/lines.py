@@ -44,9 +44,9 @@ class Line:
 
 def cut(flow: Flow, laterals: np.ndarray) -> list[list[Line]]:
     """For each of the rising lateral offsets, the stretches of gas that it crosses."""
-    along, across = flow.aligned.T
+    along, across = np.ascontiguousarray(flow.aligned.T)
     band = np.digitize(across, laterals)
-    first, second, third = band.astype(np.int16)[flow.mesh.triangles.T]
+    first, second, third = band.astype(np.int16).take(flow.mesh.triangles).T
     crossed = flow.mesh.triangles[np.flatnonzero((first != second) | (first != third))]
     corners = along[crossed.T]
 
@@ -60,12 +60,14 @@ def cut(flow: Flow, laterals: np.ndarray) -> list[list[Line]]:
     low, high = band[edges.T]
     edge, line = spread(low, (high - low).clip(min=0))
 
-    low, high = edges[edge].T
+    low, high = (ends.take(edge) for ends in np.ascontiguousarray(edges.T))
     fractions = (laterals[line] - across[low]) / (across[high] - across[low])
     positions = along[low] + fractions * (along[high] - along[low])
-    order = np.lexsort((positions, line))
+    # By line, then position, then kind: as one integer, which sorts much faster than three keys.
+    scaled = (positions - along.min()) * (2.0**48 / np.ptp(along))
+    order = np.argsort(line << 51 | scaled.astype(np.int64) << 2 | kind[edge])
     edge, line, positions, fractions = (a[order] for a in (edge, line, positions, fractions))
-    kind, edges, cells = kind[edge], edges[edge], cells[edge]
+    kind, edges, cells = kind[edge], edges.take(edge, axis=0), cells[edge]
     gaps = (kind[1:] == _ENTERS_GAS) & (kind[:-1] == _LEAVES_GAS)
     starts = np.flatnonzero(np.concatenate([[True], gaps | (np.diff(line) > 0), [True]]))
     lines: list[list[Line]] = [[] for _ in laterals]

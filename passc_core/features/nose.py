@@ -66,7 +66,7 @@ def round_nose(
 
 
 def _lengths(points: np.ndarray) -> np.ndarray:
-    return np.hypot(*np.diff(points, axis=0).T)
+    return np.hypot(*(points[1:] - points[:-1]).T)
 
 
 def _facing(points: np.ndarray) -> np.ndarray:
@@ -83,8 +83,10 @@ def _turns(points: np.ndarray) -> np.ndarray:
 def _without_slivers(outline: np.ndarray) -> np.ndarray:
     """A cut that grazes a corner of a 3D cell leaves an edge too short to have a direction."""
     lengths = _lengths(outline)
-    longest = np.max([np.roll(lengths, shift) for shift in (-2, -1, 1, 2)], axis=0)
-    return outline[np.append(True, lengths > 0.05 * np.minimum(longest, np.median(lengths)))]
+    around = np.concatenate([[0, 0], lengths, [0, 0]])
+    longest = np.maximum.reduce([around[:-4], around[1:-3], around[3:-1], around[4:]])
+    typical = np.sort(lengths)[len(lengths) // 2]
+    return outline[np.append(True, lengths > 0.05 * np.minimum(longest, typical))]
 
 
 def _step(outline: np.ndarray, corners: np.ndarray) -> float:
@@ -114,8 +116,8 @@ def _flat_face(corners: np.ndarray, is_staircase: bool) -> np.ndarray | None:
     front = _run_around(tip, facing > (-_WINDWARD if is_staircase else _WINDWARD))
     sides = np.arange(front.start, front.stop - 1)
     sides = sides[facing[sides] > _FACING]
-    turns = np.pad(_turns(corners), 1, constant_values=np.pi)
-    neighbours = np.pad(lengths, 1)
+    turns = np.concatenate([[np.pi], _turns(corners), [np.pi]])
+    neighbours = np.concatenate([[0], lengths, [0]])
     for side in sides[np.argsort(-lengths[sides])[:3]]:
         is_wide = lengths[side] * facing[side] > _MOST_OF_THE_FRONT * np.ptp(corners[front, 1])
         stands_out = (

@@ -27,7 +27,13 @@ class Profile:
 
     def _crossing(self, index: int, level: float) -> float:
         pair = slice(index - 1, index + 1)
-        return float(np.interp(level, self.values[pair], self.positions[pair]))
+        (start, end), (low, high) = self.positions[pair].tolist(), self.values[pair].tolist()
+        return float(start + (end - start) * (level - low) / (high - low))
+
+    def first_reaches(self, level: float) -> float:
+        """The position; NaN if it never does, or starts there."""
+        index = int((self.values >= level).argmax())
+        return self._crossing(index, level) if index else math.nan
 
     def jump(
         self, top: float, steepest: bool = False, foot: float = 1.0
@@ -36,14 +42,14 @@ class Profile:
 
         The middle is at 50%, or else at the centre of the steepest part.
         """
-        low, half, high = foot + np.array([0.1, 0.5, 0.9]) * (top - foot)
-        middle = int(np.argmax(self.values >= half))
+        low, half, high = (foot + share * (top - foot) for share in (0.1, 0.5, 0.9))
+        middle = int((self.values >= half).argmax())
         if middle == 0:
             return math.nan, math.nan, math.nan
-        before = np.flatnonzero(self.values[:middle] < low)
-        after = np.flatnonzero(self.values[middle:] >= high) + middle
+        before = (self.values[:middle] < low).nonzero()[0]
+        after = (self.values[middle:] >= high).nonzero()[0] + middle
         start = self._crossing(before[-1] + 1, low) if len(before) else math.nan
-        end = self._crossing(after[0], high) if len(after) else math.nan
+        end = self._crossing(after[0], high) if len(after) and high > low else math.nan
         if not (steepest and end > start):
             return start, self._crossing(middle, half), end
         positions, values = (a[before[-1] : after[0] + 1] for a in (self.positions, self.values))

@@ -85,6 +85,25 @@ class Interpolant:
         return values
 
 
+def cells_near(mesh: Mesh, points: np.ndarray, pixels: int = 128) -> np.ndarray:
+    """The numbers of the triangles whose box covers a pixel that holds a point; and the first."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    size = (high - low).clip(min=1e-6 * np.ptp(mesh.points[:, 0])) / (pixels - 3)
+
+    def pixel(places: np.ndarray) -> np.ndarray:
+        return ((places - low) / size + 1.5).clip(0, pixels - 1).astype(np.int16).T
+
+    held = np.zeros((pixels + 1, pixels + 1), np.int32)
+    held[tuple(pixel(points) + 1)] = 1
+    below = held.cumsum(axis=0).cumsum(axis=1).ravel()  # the count in any box is then four look-ups
+    corners = [np.ascontiguousarray(axis).take(mesh.triangles.T) for axis in pixel(mesh.points)]
+    (left, right), (bottom, top) = ((c.min(axis=0), c.max(axis=0) + 1) for c in corners)
+    left, right = left * (pixels + 1), right * (pixels + 1)
+    count = below[right + top] - below[left + top] - below[right + bottom] + below[left + bottom]
+    count[0] = 1
+    return np.flatnonzero(count)
+
+
 class FluidMask:
     """Which points lie in a mesh. A raster answers for all but those near the boundary."""
 

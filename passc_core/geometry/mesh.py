@@ -69,7 +69,8 @@ class Mesh:
     def boundary(self) -> np.ndarray:
         """The edges that only one triangle has, in the order of `edge_keys`."""
         rim = self._rim_nodes()
-        near = Mesh(self.points, self.triangles[rim.take(self.triangles).sum(axis=1) > 1])
+        first, second, third = rim.view(np.int8).take(self.triangles).T
+        near = Mesh(self.points, self.triangles[np.flatnonzero(first + second + third > 1)])
         sides = near.sides.reshape(-1, 2)
         sides = sides[rim[sides].all(axis=1)]
         coded = np.sort(edge_keys(sides) << 1 | (sides[:, 0] > sides[:, 1]))
@@ -127,10 +128,19 @@ class Mesh:
 
     def gradient_size(self, values: np.ndarray) -> np.ndarray:
         """The magnitude of a nodal field's gradient, at the nodes."""
-        gradients = np.hstack(
-            [np.einsum("ma,mai->im", values[b.triangles], b.basis_gradients) for b in self.blocks()]
+        corners, count = np.ascontiguousarray(self.triangles.T), len(self.points)
+        x, y, value = (np.ascontiguousarray(a).take(corners) for a in (*self.points.T, values))
+        x, y, value = x[1:] - x[0], y[1:] - y[0], value[1:] - value[0]
+        # Twice each triangle's area, and that times its gradient.
+        cells = (
+            x[0] * y[1] - x[1] * y[0],
+            value[0] * y[1] - value[1] * y[0],
+            x[0] * value[1] - x[1] * value[0],
         )
-        return np.hypot(self.to_nodes(gradients[0]), self.to_nodes(gradients[1]))
+        area, by_x, by_y = (
+            sum(np.bincount(corner, part, count) for corner in corners) for part in cells
+        )
+        return np.sqrt(by_x**2 + by_y**2) / np.maximum(area, 1e-300)
 
     def edges_of(self, kinds: Mapping[str, str], *wanted: str) -> np.ndarray:
         """The boundary edges whose tag has one of the wanted conditions."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -37,13 +38,12 @@ class Plane:
         centre = points.mean(axis=0)
         return cls.through(centre, np.linalg.eigh((points - centre).T @ (points - centre))[1][:, 0])
 
-    @property
+    @cached_property
     def normal(self) -> np.ndarray:
         return np.cross(*self.axes)
 
     def heights(self, points: np.ndarray) -> np.ndarray:
-        normal = self.normal
-        return points @ normal - self.origin @ normal
+        return points @ self.normal - self.origin @ self.normal
 
     def flatten(self, vectors: np.ndarray) -> np.ndarray:
         """Points or vectors in 2D. The origin lies along the normal, so both project alike."""

@@ -135,9 +135,10 @@ def _twins(
 def _on_convex_hull(centres: np.ndarray, unit_normals: np.ndarray) -> np.ndarray:
     """Whether none of the faces that lie furthest out, in many directions, is beyond each face."""
     extent = np.ptp(centres, axis=0).clip(min=1e-300)
+    extremes = centres[np.unique((centres @ (_PROBES[len(extent)] / extent).T).argmax(axis=0))]
     outermost = np.ones(len(centres), bool)
-    for extreme in {int((centres @ (way / extent)).argmax()) for way in _PROBES[len(extent)]}:
-        offsets = centres[extreme] - centres
-        rise = np.einsum("ij,ij->i", offsets, unit_normals)
-        outermost &= rise <= _HULL_SLACK * np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
+    for some in np.array_split(extremes, 1 + len(extremes) * len(centres) // 100_000):
+        offsets = some.T[:, :, None] - centres.T[:, None]
+        rise = (offsets * unit_normals.T[:, None]).sum(axis=0)
+        outermost &= (rise <= _HULL_SLACK * np.sqrt((offsets**2).sum(axis=0))).all(axis=0)
     return outermost

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray
-from vtkmodules.vtkCommonCore import vtkPoints, vtkStringArray
+from vtkmodules.vtkCommonCore import vtkDoubleArray, vtkPoints, vtkStringArray
 from vtkmodules.vtkCommonDataModel import VTK_TRIANGLE, vtkCellArray, vtkUnstructuredGrid
 
 
 def in_3d(vectors: np.ndarray) -> np.ndarray:
-    return np.pad(np.asarray(vectors, dtype=float), ((0, 0), (0, 3 - vectors.shape[1])))
+    padded = np.zeros((len(vectors), 3))
+    padded[:, : vectors.shape[1]] = vectors
+    return padded
 
 
 def make_points(points: np.ndarray) -> vtkPoints:
@@ -38,6 +40,9 @@ def add_arrays(attributes: Any, arrays: Mapping[str, Any]) -> None:
             array = vtkStringArray()
             for text in column.tolist():
                 array.InsertNextValue(text)
+        elif column.shape == (1,) and column.dtype == float:  # tables have dozens of these
+            array = vtkDoubleArray()
+            array.InsertNextValue(column[0])
         else:
             array = numpy_to_vtk(column, deep=True)
         array.SetName(name)

@@ -43,7 +43,7 @@ def sample(flow: Flow, body: Body, points: np.ndarray) -> np.ndarray:
     """The flow at points given round a unit circle. Half a domain is mirrored."""
     if body.side:
         points = np.column_stack([points[:, 0], body.side * abs(points[:, 1]).clip(min=1e-3)])
-    return flow.at((body.centre + body.radius * points) @ flow.stream.axes)
+    return flow.sample((body.centre + body.radius * points) @ flow.stream.axes)
 
 
 def pointwise_errors(

@@ -97,7 +97,9 @@ def _carbuncle(detection: Detection, shock: BowShock) -> str:
     if not stands_alone(detection):
         return ""
     level = flow.pressure if flow.settings.detector == "pressure" else flow.states[:, 0]
-    places = {y: line.of(level).jump(shock.top)[1] for y, line in shock.beside.items()}
+    places = {
+        y: line.of(level).first_reaches((1 + shock.top) / 2) for y, line in shock.beside.items()
+    }
     outer = {
         y: x for y, x in places.items() if abs(y) > 0.3 * shock.body.nose_size and not math.isnan(x)
     }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Callable, Union
 
 import numpy as np
@@ -14,7 +15,11 @@ from passc_core.physics.gas import FreeStream
 from passc_core.runs.anchors import Anchors
 
 States = Callable[[np.ndarray, Union[np.ndarray, float]], np.ndarray]
+_NEXT = [1, 2, 0]
 _NAMES = ("mass", "momentum_x", "momentum_y", "energy")
+
+
+_gauss_rule = functools.cache(np.polynomial.legendre.leggauss)
 
 
 def _stream_fluxes(stream: FreeStream) -> np.ndarray:
@@ -34,9 +39,10 @@ def cell_residuals(
     ``along_sides`` gives the (4, triangles, 3) scaled states at a fraction of the way along every
     side. ``storage`` is the (triangles, 5) rate of change of the contents, per area.
     """
-    normals = np.moveaxis(mesh.normals(mesh.sides), -1, 0)
+    x, y = (axis.take(mesh.triangles) for axis in np.ascontiguousarray(mesh.points.T))
+    normals = y[:, _NEXT] - y, x - x[:, _NEXT]
     balance = np.zeros((5, len(mesh.areas))) + (storage * mesh.areas[:, None]).T
-    for node, weight in zip(*np.polynomial.legendre.leggauss(points)):
+    for node, weight in zip(*_gauss_rule(points)):
         state = along_sides((node + 1) / 2)
         fluxes = euler.flux(state, normals, stream.scaled_gas)
         fluxes.append(fluxes[0] * euler.entropy(state, stream.scaled_gas, np))
@@ -61,7 +67,7 @@ def mesh_residuals(
 
     def balance(block: Mesh) -> dict[str, np.ndarray]:
         start = variables.take(block.triangles, axis=1)
-        change = np.roll(start, -1, axis=2) - start
+        change = start[..., _NEXT] - start
         hoop = 0.0 if axis is None else _hoop_terms(block, start.mean(axis=2), stream, axis)
         return cell_residuals(block, stream, lambda fraction: start + fraction * change, 2, hoop)
 

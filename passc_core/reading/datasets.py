@@ -60,7 +60,8 @@ def cell_dimension(dataset: Any) -> int:
     if dataset.IsA("vtkPolyData"):
         return 2 if dataset.GetNumberOfPolys() or dataset.GetNumberOfStrips() else 1
     if dataset.IsA("vtkUnstructuredGrid"):
-        return max(map(_type_dimension, cell_types(dataset)))
+        first = _type_dimension(dataset.GetCellType(0))
+        return first if first == 3 else max(map(_type_dimension, cell_types(dataset)))
     return int(dataset.GetCell(0).GetCellDimension())
 
 
@@ -71,6 +72,8 @@ def _type_dimension(cell_type: int) -> int:
 
 
 def cell_types(grid: Any) -> list[int]:
+    if grid.IsHomogeneous():  # far quicker than listing them
+        return [grid.GetCellType(0)]
     return vtk_to_numpy(grid.GetDistinctCellTypesArray()).tolist()
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from passc_core.geometry.interpolation import Interpolant
+from passc_core.geometry.interpolation import Interpolant, cells_near
 from passc_core.geometry.mesh import Mesh
 from passc_core.geometry.plane import Plane
 from passc_core.geometry.rim import Rim, find_rim
@@ -80,6 +80,12 @@ class Flow:
     @cached_property
     def at(self) -> Interpolant:
         return Interpolant(self.mesh, self.states)
+
+    def sample(self, points: np.ndarray, nodal: np.ndarray | None = None) -> np.ndarray:
+        """As `at`, but quicker for one look at part of the mesh. It takes other values too."""
+        near = Mesh(self.mesh.points, self.mesh.triangles[cells_near(self.mesh, points)])
+        values = self.states if nodal is None else nodal
+        return Interpolant(near, values)(points)
 
     def align(self, point: np.ndarray | tuple[float, ...]) -> np.ndarray:
         """A point in space, in `aligned` coordinates."""

@@ -31,7 +31,7 @@ _ZERO_IS_BLANK = ("iblank", "iblanks", "vtkvalidpointmask", "cellmask")
 _BODY_MARKERS = ("ibmarkers", "ibmarker", "solid", "issolid", "vfrac", "volfrac", "fluidfraction")
 _AT_REST = 1e-9
 """Over the highest speed. Gas is never this still across a whole cell, even at a stagnation point."""
-_SAMPLE_COUNT = 6000
+_SAMPLE_COUNT = 4000
 """Enough values for medians and percentiles, at a cost that does not grow with the mesh."""
 
 
@@ -53,10 +53,11 @@ class Pieces:
         count = sum(ranks.gather(sum(len(arrays[self.names.arrays[0]]) for arrays in stored)))
         stride = max(count / _SAMPLE_COUNT, 1.0)
 
-        def some(array: np.ndarray) -> np.ndarray:
-            return array.take(np.arange(0, len(array) - 0.5, stride).astype(int), axis=0)
+        def some(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+            rows = np.arange(0, len(arrays[self.names.arrays[0]]) - 0.5, stride).astype(int)
+            return {name: arrays[name].take(rows, axis=0) for name in self.names.arrays}
 
-        parts = ranks.gather_lists([{n: some(a[n]) for n in self.names.arrays} for a in stored])
+        parts = ranks.gather_lists([some(arrays) for arrays in stored])
         return self.names.values(lambda name: np.concatenate([part[name] for part in parts]))
 
 

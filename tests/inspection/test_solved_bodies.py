@@ -1,0 +1,84 @@
+"""Bodies other than a lone cylinder, as the solver and OpenFOAM compute them."""
+
+import csv
+import io
+import json
+import subprocess
+
+import numpy as np
+import pytest
+from shock_expansion import diamond_coefficients
+from support import measured, passc, refusal
+
+import passc_core
+
+COEFFICIENTS = ("drag_coefficient", "lift_coefficient", "moment_coefficient")
+SPHERE_STANDOFF = 0.15788  # at Mach 5, from an independent solution
+
+
+@pytest.fixture
+def solve(external, tmp_path):
+    def run(name, **settings):
+        case = external.parent / "samples" / "cases" / f"{name}.toml"
+        keys = {f"freestream.{key}": value for key, value in settings.items()}
+        return passc_core.solve(case, tmp_path / name, keys).path
+
+    return run
+
+
+def test_a_diamond_has_the_forces_and_wall_pressure_of_shock_expansion_theory(solve):
+    run = solve("diamond", angle=5)
+    field = measured(run)["fem"]
+    (forces,) = field["forces"]
+    drag, lift, moment = diamond_coefficients(2, 10, 5)
+    assert field["standoff"] is None and forces["reference_length"] == pytest.approx(1)
+    assert [forces[key] for key in COEFFICIENTS] == pytest.approx([drag, lift, moment], rel=0.03)
+
+    (moved,) = measured(run, "--moment-centre", "0.5,0", "--reference-length", "2")["fem"]["forces"]
+    normal = lift * np.cos(np.radians(5)) + drag * np.sin(np.radians(5))
+    assert moved["moment_coefficient"] == pytest.approx((moment + normal / 2) / 4, rel=0.05)
+
+    wall = list(csv.DictReader(io.StringIO(passc("wall", run).stdout)))
+    front = [row for row in wall if 0.2 < float(row["x"]) < 0.4 and float(row["y"]) < 0]
+    ratios = [float(row["pressure_ratio"]) for row in front]
+    assert np.mean(ratios) == pytest.approx(2.195, rel=0.01)  # a 15° turn at Mach 2
+
+
+def test_a_flat_face_at_incidence_has_a_stand_off_and_no_radius(solve):
+    field = passc_core.measure(solve("flat-block"), reference_length=0.1)["fem"]
+    assert field["nose_radius"] is None and field["standoff"] == pytest.approx(0.0505, rel=0.04)
+    assert field["forces"][0]["drag_coefficient"] == pytest.approx(1.65, rel=0.02)
+
+
+def test_two_cylinders_each_have_forces_and_neither_has_a_lone_ones_theory(solve):
+    card = passc_core.measure(solve("two-cylinders"))
+    lifts = sorted(forces["lift_coefficient"] for forces in card["fem"]["forces"])
+    assert lifts[1] > 0.2 and lifts[0] == pytest.approx(-lifts[1], rel=0.03)
+    assert set(card["reference"].values()) == {None}
+    assert any("another body" in note for note in card["fem"]["notes"])
+
+
+def test_openfoams_viscous_wedge_is_a_sphere_with_a_cold_wall(external, tmp_path):
+    tool = external.parent / "tools" / "openfoam-sphere"
+    subprocess.run([tool, tmp_path, "viscous", "5", "20", "2000"], check=True)
+    field = measured(tmp_path / "case.foam")["field"]
+    assert (field["geometry"], field["time"]) == ("axisymmetric", 2000)
+    assert field["standoff_over_radius"] == pytest.approx(SPHERE_STANDOFF, rel=0.05)
+    assert field["stagnation_temperature"] == pytest.approx(1800, rel=0.03)
+
+
+def test_every_sample_and_published_result_is_right(external):
+    folders = (external.parent / "samples" / "results", external / "solutions")
+    for folder in folders:
+        for name, right in json.loads((folder / "expected.json").read_text()).items():
+            if right.get("refused"):
+                assert name in refusal("measure", folder / name)
+                continue
+            field = passc_core.measure(folder / name)["field"]
+            assert field["notes"] or not right.get("warns"), name
+            for key in right.keys() & field.keys():
+                is_length = key in ("standoff", "nose_radius")
+                margin = right.get("tolerance", 0.03) if is_length else 0.015
+                is_number = isinstance(right[key], int | float)
+                expected = pytest.approx(right[key], rel=margin) if is_number else right[key]
+                assert field[key] == expected, (name, key)
