@@ -63,6 +63,10 @@ class BowShock:
     def vertex(self) -> np.ndarray:
         return self.body.nose - np.array([self.standoff, 0.0])
 
+    def pressure_near_wall(self, flow: Flow) -> float:
+        """Within a percent of the stagnation pressure, but clear of any overshoot on the wall."""
+        return float(self.line.of(flow.pressure).at(self.body.nose[0] - self.standoff / 5))
+
     @property
     def uncertainty(self) -> float:
         """A captured shock, like a staircase wall, may lie anywhere within its cell."""
@@ -123,6 +127,20 @@ def find_bow_shock(flow: Flow, body: Body, known_perfect: bool = False) -> BowSh
     return BowShock(
         body, wall - middle, end - start, stagnation, compression, is_perfect or not meets_free_stream,
         meets_free_stream, top, cell, line, beside,
+    )  # fmt: skip
+
+
+def bow_shock_at_edge(flow: Flow, body: Body) -> BowShock:
+    """For a shock-fitting solver's domain, which begins at the shock."""
+    beside, nodes = lines_round_nose(flow, body), body.wall.ravel()
+    line, stagnation = beside.pop(0.0, None), int(nodes[flow.pressure[nodes].argmax()])
+    if line is None:
+        raise FeatureNotFound(_NOT_FOUND)
+    compression = float(line.of(flow.states[:, 0]).values[0])
+    theory = shocks.density_ratio(flow.stream.mach, flow.stream.gas.gamma)
+    return BowShock(
+        body, float(body.nose[0] - line.positions[0]), 0.0, stagnation, compression,
+        abs(compression / theory - 1) < _PERFECT, True, compression, 0.0, line, beside,
     )  # fmt: skip
 
 

@@ -9,7 +9,12 @@ import numpy as np
 
 from passc_core.errors import FeatureNotFound
 from passc_core.features.bodies import Body, find_bodies, main_body, overridden
-from passc_core.features.bow_shock import BowShock, find_bow_shock, require_supersonic
+from passc_core.features.bow_shock import (
+    BowShock,
+    bow_shock_at_edge,
+    find_bow_shock,
+    require_supersonic,
+)
 from passc_core.features.hull import Solid, find_solids, front_centre, stagnation_plane, upward
 from passc_core.features.solid_nose import with_nose_of_solid
 from passc_core.features.symmetry import find_symmetry
@@ -79,7 +84,10 @@ def _detected(result: Result) -> Detection:
         body = overridden(
             flow, with_nose_of_solid(body, flow, hull, solid) if hull and solid else body
         )
-        shock = find_bow_shock(flow, body, result.is_from_passc and not result.closure.is_hot)
+        if result.closure.begins_at_shock:
+            shock = bow_shock_at_edge(flow, body)
+        else:
+            shock = find_bow_shock(flow, body, result.is_from_passc and not result.closure.is_hot)
     except FeatureNotFound as reason:
         missing = str(reason)
     if not result.closure.has_free_stream:

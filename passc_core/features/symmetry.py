@@ -54,7 +54,8 @@ def find_symmetry(flow: Flow, body: Body, shock: BowShock | None) -> str | None:
     """None if the witnesses disagree, or if both are silent about half a domain."""
     pitot = shocks.pitot_ratio(flow.stream.mach, flow.stream.gas.gamma)
     verdicts = set()
-    if np.sort(flow.pressure[body.wall[:, 0]])[-3] < _MOVING * pitot:  # beside any spike
+    beside_any_spike = np.sort(flow.pressure[body.wall[:, 0]])[-3]
+    if min(beside_any_spike, shock.pressure_near_wall(flow) if shock else np.inf) < _MOVING * pitot:
         verdicts = {by_continuity(flow, body, shock), by_standoff(shock)} - {None}
     if not verdicts and not body.side:
         return PLANE  # a solver of axisymmetric flow stores only one side of the axis

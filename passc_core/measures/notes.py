@@ -84,6 +84,11 @@ def _pitot(detection: Detection, shock: BowShock) -> str:
     excess = flow.pressure[shock.stagnation_node] / theory - 1
     if abs(excess) < _STEADY_PITOT or detection.result.closure.doubt or not stands_alone(detection):
         return ""
+    if abs(shock.pressure_near_wall(flow) / theory - 1) < _STEADY_PITOT / 2 and excess > 0:
+        return _spike(detection, shock) or (
+            f"The wall's highest pressure is {excess:.0%} above that of the gas ahead of the nose, so "
+            "it is an overshoot, and not the stagnation pressure."
+        )
     return _spike(detection, shock) or (
         f"The stagnation pressure is {abs(excess):.0%} {'above' if excess > 0 else 'below'} what a "
         "steady shock gives, so the shock may still be moving; try a later time, and check the "
@@ -185,6 +190,8 @@ def _wall_cells(detection: Detection, shock: BowShock) -> str:
 
 def _edge(detection: Detection, shock: BowShock) -> str:
     room = shock.vertex[0] - shock.line.positions[0]
+    if detection.result.closure.begins_at_shock:
+        return ""
     if room > 0.75 * np.nan_to_num(shock.width, nan=np.inf if room < shock.standoff else 0):
         return ""
     return (

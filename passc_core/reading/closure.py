@@ -21,6 +21,9 @@ from passc_core.reading.settings import Settings
 _STORED_AGREES = 0.1
 """A free stream that the file states is used if the detected one is this close to it."""
 _MACH_AGREES = 0.03
+_BEGINS_AT_SHOCK = (
+    "The domain begins at a fitted shock, so the free stream is not in the data; give --mach."
+)
 _NO_FREE_STREAM = (
     "The gas that enters the domain is not uniform, as when the shock lies on the domain's edge, so "
     "the free stream is not in the data; use a domain that reaches ahead of the shock."
@@ -53,6 +56,7 @@ class Closure:
     gamma_source: str
     is_hot: bool
     has_free_stream: bool
+    begins_at_shock: bool
     doubt: str
     notes: list[str]
     speed: float
@@ -117,12 +121,14 @@ def close(
     )
     is_given = is_from_passc(stored) or bool(settings.density and settings.pressure)
     has_free_stream = inflow.is_uniform or is_given
+    missing = _BEGINS_AT_SHOCK if inflow.is_shock else _NO_FREE_STREAM
     return Closure(
         stream,
         gamma.source,
         gamma.is_hot or law.reacts or stored.get("gas_model", "perfect") != "perfect",
         has_free_stream,
-        gamma.doubt * (not settings.mach) if has_free_stream else _NO_FREE_STREAM,
+        inflow.is_shock,
+        gamma.doubt * (not settings.mach) if has_free_stream else missing,
         _notes(far, law, gamma, from_speed, settings),
         speed if settings.mach else stream.speed,
         thermodynamics,

@@ -19,11 +19,15 @@ _UNIFORM = 0.04
 
 @dataclass(frozen=True, eq=False)
 class Inflow:
-    """``values`` are in the data's units, and ``direction`` is a unit vector in space."""
+    """``values`` are in the data's units, and ``direction`` is a unit vector in space.
+
+    ``is_shock`` says that the boundary through which the gas enters is a fitted shock.
+    """
 
     values: Values
     direction: np.ndarray
     is_uniform: bool
+    is_shock: bool = False
 
 
 def find_inflow(rim: Rim, normals: np.ndarray, values: Values, given: np.ndarray | None) -> Inflow:

@@ -17,6 +17,7 @@ from passc_core.reading import ranks, surfaces
 from passc_core.reading.arrays import Values
 from passc_core.reading.closure import Closure, close, is_from_passc
 from passc_core.reading.datasets import metadata_of
+from passc_core.reading.fitted_shock import ahead_of_fitted_shock
 from passc_core.reading.flow import Boundary, Flow
 from passc_core.reading.inflow import find_inflow
 from passc_core.reading.layout import Layout, find_layout
@@ -106,6 +107,7 @@ def read_result(data: Any, settings: Settings) -> Result:
     stored = stored_with(data)
     with np.errstate(divide="ignore", invalid="ignore"):
         inflow = find_inflow(rim, normals, values, _given_direction(settings, plane))
+        inflow = ahead_of_fitted_shock(inflow, rim, normals, values, settings)
         closure = close(
             pieces.samples(), _peak(rim, values), inflow, pieces.names, settings, stored
         )

@@ -19,9 +19,11 @@ from passc_core import InputError
 from passc_core.features.detection import detect
 from passc_core.geometry.mesh import Mesh
 from passc_core.geometry.vtk_arrays import add_arrays, in_3d, make_grid, make_points
+from passc_core.measures.exact import layer_mesh
 from passc_core.measures.measurement import measure_dataset
 from passc_core.physics import euler
 from passc_core.physics.gas import Gas
+from passc_core.physics.shock_layer import exact_shock_layer
 from passc_core.reading.formats import read_dataset
 from passc_core.reading.settings import Settings
 from passc_core.runs.frames import flow_arrays
@@ -221,3 +223,16 @@ def test_missing_cells_are_not_a_body():
     row = row_of(dataset(Mesh(MESH.points, MESH.triangles[kept]), STATES))
     check(row)
     assert row["notes"] == []
+
+
+@pytest.mark.parametrize(("mach", "gamma"), [(3, 1.4), (8, 5 / 3)])
+def test_a_domain_that_begins_at_a_fitted_shock_needs_only_the_mach_number(mach, gamma):
+    stream = replace(STREAM, gas=Gas(gamma, 300.0), mach=mach)
+    layer = exact_shock_layer(mach, gamma)
+    mesh, states = layer_mesh(layer)
+    data = dataset(mesh, states * stream.scales, stream.gas)
+    asked, row = row_of(data), row_of(data, mach=mach)
+    assert math.isnan(asked["mach"]) and "--mach" in asked["status"]
+    assert (row["status"], row["notes"], row["geometry"]) == ("ok", [], "plane")
+    found = row["standoff"], row["gamma"], row["freestream_pressure"]
+    assert found == pytest.approx((layer.standoff, gamma, stream.pressure), rel=3e-3)

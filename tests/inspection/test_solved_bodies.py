@@ -75,6 +75,8 @@ def test_every_sample_and_published_result_is_right(external):
                 assert name in refusal("measure", folder / name)
                 continue
             field = passc_core.measure(folder / name)["field"]
+            if right.get("may_ask") and "--mach" in field["status"]:
+                field = passc_core.measure(folder / name, mach=right["mach"])["field"]
             assert field["notes"] or not right.get("warns"), name
             for key in right.keys() & field.keys():
                 is_length = key in ("standoff", "nose_radius")
