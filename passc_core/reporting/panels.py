@@ -25,6 +25,8 @@ from passc_core.views.framing import Framing, Window
 
 DPI = 200
 _ANIMATION_DPI = 110
+_DENSE_MESH = 30_000
+"""With more triangles than this, a mesh needs lines of half a pixel, or its picture is black."""
 _SHORTEST = 0.01
 """An axis that is shorter than this would have ticks of too many digits."""
 # The room round a panel, in inches.
@@ -82,9 +84,10 @@ def draw_panels(sheets: list[Sheet], scratch: Path) -> None:
     """Fill in each panel's ``file``, in one run of pvpython."""
     entries: list[dict[str, Any]] = []
     for sheet in sheets:
+        is_dense = len(sheet.framing.detection.flow.mesh.triangles) > _DENSE_MESH
         for panel in (panel for row in sheet.rows for panel in row):
             panel.file, colours = scratch / f"panel-{len(entries)}.png", panel.colours
-            dpi = DPI if colours else 2 * DPI  # a mesh's lines are one pixel wide
+            dpi = 2 * DPI if is_dense and not colours else DPI
             entries.append(
                 {
                     "grid": str(panel.grid),

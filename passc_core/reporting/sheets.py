@@ -105,7 +105,7 @@ class Sheets:
 
     def figures(self) -> list[Sheet]:
         framing, fields = self.framing, list(self._results)
-        is_closer = framing.nose.size.prod() < 0.6 * framing.whole.size.prod()
+        is_closer = framing.nose.size.prod() < 0.4 * framing.whole.size.prod()
         windows = [framing.whole, framing.nose][: 1 + is_closer]
         edges = grids.write_edges(self._scratch / "edges.vtu", framing)
         meshes = [Panel("Mesh", edges, framing.domain, _LARGE)]

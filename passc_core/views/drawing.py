@@ -101,7 +101,7 @@ def _past_the_edge(flow: Flow, low: np.ndarray, high: np.ndarray, gap: float) ->
 def _scale(measurement: Measurement) -> float:
     """The height of a label's letters."""
     assert measurement.shock is not None
-    return 0.11 * np.nanmax([measurement.shock.body.nose_size, measurement.shock.standoff])
+    return 0.075 * (measurement.shock.body.nose_size + measurement.shock.standoff)
 
 
 def dimension_line(measurement: Measurement, label_size: float) -> vtkPolyData | None:

@@ -66,6 +66,7 @@ def fit(settings: Settings | None = None, time: float | None = None) -> None:
             _aim(view, framing, marks, time)
             if framing.mirror is not None:
                 _show_images(view, sources, framing)
+    for view in simple.GetViews():
         simple.Render(view)
     simple.SetActiveSource(sources.get("Stand-off") or data)
 

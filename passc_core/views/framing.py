@@ -156,9 +156,10 @@ class Framing:
         body, shock = self.detection.body, self.detection.shock
         if body is None:
             return self.nose
-        standoff = shock.standoff if shock else body.nose_size
-        half = max(0.7 * standoff, min(0.4 * body.nose_size, 30 * shock.cell if shock else np.inf))
-        return Window.around(self.shown(body.nose - (standoff / 2, 0))[None], half)
+        if shock is None:
+            return Window.around(self.shown(body.nose)[None], body.nose_size)
+        half = max(0.7 * shock.standoff, min(0.4 * body.nose_size, 30 * shock.cell))
+        return Window.around(self.shown((body.nose + shock.vertex) / 2)[None], half)
 
     def _bodies(self, margin: float) -> Window:
         """With a margin in units of their size, and room for the bow shock."""
