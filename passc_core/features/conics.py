@@ -61,7 +61,9 @@ def _fit(points: np.ndarray, is_conic: bool) -> Fit:
     b, c, d, e, f = terms[:5]
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         distances = (basis @ terms + y * y) / np.hypot(2 * b * x + c * y + d, 2 * y + c * x + e)
-        misfit = np.sqrt(np.mean(distances**2)) / np.ptp(x)
+        # A curve that suits a cone's flanks but misses its tip is no fit of the nose.
+        at_tip = distances[np.argsort(x)[: max(len(x) // 10, 1)]].mean()
+        misfit = np.hypot(np.sqrt(np.mean(distances**2)), 3 * at_tip) / np.ptp(x)
         along = 0.0
         for _ in range(6):  # Newton's method, along the line where the curve faces the stream
             side = -(c * along + e) / 2

@@ -21,7 +21,7 @@ _CORNER, _BLUNT_CORNER = np.radians([35.0, 8.0])
 _FACING, _WINDWARD, _HEAD_ON = np.cos(np.radians([35.0, 75.0, 12.0]))
 _MOST_OF_THE_FRONT = 0.6
 """A flat face spans more of the body's front than this. Each flank of a cone spans at most half."""
-_STAIRCASE_WINDOWS = np.cos(np.radians([75.0, 55.0, 40.0]))
+_STAIRCASE_WINDOWS = np.cos(np.radians([75.0, 55.0, 40.0, 25.0]))
 _ON_THE_CIRCLE = 0.01
 
 

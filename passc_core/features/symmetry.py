@@ -10,7 +10,7 @@ from passc_core.physics import shocks
 from passc_core.reading.flow import Flow
 from passc_core.reading.settings import AXISYMMETRIC, PLANE
 
-_SIDEWAYS_SHARES = {PLANE: (0.8, 1.25), AXISYMMETRIC: (0.35, 0.65)}
+_SIDEWAYS_SHARES = {PLANE: (0.8, 1.6), AXISYMMETRIC: (0.35, 0.65)}
 _STANDOFF_TIMES_COMPRESSION = {PLANE: (1.6, np.inf), AXISYMMETRIC: (0.55, 1.2)}
 """Δ/R times the density ratio is about 0.8 for a sphere and over 2 for a cylinder, in any gas."""
 _SONIC_ARC = np.radians(50)

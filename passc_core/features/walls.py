@@ -22,6 +22,7 @@ _SEEPING = 0.02
 _LEAST_COMPRESSION = 1.02
 _EVEN_PRESSURE = 0.85
 """Round any closed body the pressure falls below this share of its highest."""
+_HEAD_ON = 0.999
 _GAP_POINTS = 400
 
 
@@ -34,7 +35,15 @@ def find_walls(boundary: Boundary) -> list[np.ndarray]:
     undisturbed = (abs(pressure - 1) < _UNDISTURBED) & (abs(speed - 1) < _UNDISTURBED)
     inflow = undisturbed & (facing < -PARALLEL) & (through < facing / 2)
     # The far side of a domain is a wall only if it turns the gas, as a ramp does.
-    ramp = (facing > PARALLEL) & (abs(through) < _STOPPED * facing * speed) & ~undisturbed
+    ramp = (
+        rim.outermost
+        & (facing > PARALLEL)
+        & (abs(through) < _STOPPED * facing * speed)
+        & ~undisturbed
+    )
+    if ramp.any():  # and so is the rest of its plane, where a smeared shock has not turned it yet
+        planes = np.round(rim.unit_normals * 300) @ 1000.0 ** np.arange(rim.faces.shape[1])
+        ramp |= rim.outermost & np.isin(planes, planes[ramp]) & (facing < _HEAD_ON)
     is_candidate = ~inflow & (ramp | ~rim.outermost) & ~boundary.lengthwise
 
     outflux = np.nan_to_num(through) * rim.areas * (facing > -PARALLEL)

@@ -24,6 +24,7 @@ CORE_COLUMNS = (
     "stagnation_pressure_ratio", "mach",
 )  # fmt: skip
 
+_TIMES = ("passc_time", "TimeValue", "pipeline_time")
 _COLDEST_KELVIN = 5.0
 """A free stream colder than this has its temperature in other units."""
 _COOLED = 0.9
@@ -95,7 +96,7 @@ class Measurement:
             status=self.status,
             notes=list(self.notes),
             geometry=self.detection.geometry,
-            time=float(result.stored.get("passc_time", result.stored.get("TimeValue", math.nan))),
+            time=next((float(result.stored[k]) for k in _TIMES if k in result.stored), math.nan),
             gamma=stream.gas.gamma * trusted,
             freestream_density=stream.density * known,
             freestream_pressure=stream.pressure * known,

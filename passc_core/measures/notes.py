@@ -15,6 +15,8 @@ from passc_core.reading.settings import THREE_D
 
 _LEAST_CELLS = 4
 """Across the shock layer. With fewer, the smeared shock reaches the wall."""
+_CRISP, _COARSE = 1.7, 0.035
+"""A shock narrower than this many cells cannot be placed between nodes, which matters beyond 3.5%."""
 _CHORD_SAG, _THICK_WALL_CELL = 0.02, 0.02
 """Of the stand-off and of the nose radius. Either causes an error of about its own size."""
 _BULGE = 0.08
@@ -159,6 +161,11 @@ def _cells(detection: Detection, shock: BowShock) -> str:
             f"There are only about {count:.0f} cells across the shock layer, so the stand-off is "
             "rough; refine the mesh there."
         )
+    if shock.width < _CRISP * shock.cell and shock.uncertainty > _COARSE * shock.standoff:
+        return (
+            "The shock may lie anywhere in its cell, which leaves the stand-off uncertain by "
+            f"{shock.uncertainty / shock.standoff:.0%}; use smaller cells there."
+        )
     if not shock.width < shock.standoff:
         return (
             "The shock is about as thick as its layer, so the stand-off depends on the detector; "
@@ -174,6 +181,7 @@ def _wall_cells(detection: Detection, shock: BowShock) -> str:
         return ""
     near = np.hypot(*(body.outline[1:] - body.nose).T) < radius / 2
     sag = np.hypot(*np.diff(body.outline, axis=0)[near].T).max(initial=0) ** 2 / (8 * radius)
+    sag *= 2 if detection.hull else 1  # a 3D face sags both ways
     if sag > _CHORD_SAG * shock.standoff:
         return (
             f"The cells along the wall are so long that they cut {sag / shock.standoff:.0%} of the "

@@ -116,7 +116,10 @@ def read_result(data: Any, settings: Settings) -> Result:
 
 def stored_with(data: Any) -> dict[str, Any]:
     """The field data of all ranks, as one without cells may have none."""
-    return dict(ranks.gather_lists(list(metadata_of(data).items()) if data is not None else []))
+    own = {} if data is None else metadata_of(data)
+    if data is not None and data.GetInformation().Has(data.DATA_TIME_STEP()):
+        own.setdefault("pipeline_time", data.GetInformation().Get(data.DATA_TIME_STEP()))
+    return dict(ranks.gather_lists(list(own.items())))
 
 
 def _values(pieces: Pieces, surface: Surface) -> Values:
