@@ -97,7 +97,7 @@ def cross_sections(results: dict[str, Measurement]) -> Figure | None:
     for name, result in shown.items():
         assert result.detection.body is not None
         wall = wall_points(result, result.detection.body)
-        near = abs(wall["s"]) < 2 * reach
+        near = abs(wall["s"]) < max(2 * reach, 0.75 * body.height)
         axes[-1].plot(wall["s"][near] / length, wall["Cp"][near], **STYLES[name])
     axes[-1].set(
         title="Wall pressure", xlabel=f"arc length / {symbol} from the nose", ylabel="$C_p$"

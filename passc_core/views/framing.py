@@ -18,6 +18,8 @@ _FAR_FIELD = 25
 """A domain this many times the size of its bodies is mostly free stream."""
 _SHOULDERS = 3.5
 """A body that is at most this many nose sizes in half-height is shown with its shoulders."""
+_THIN_LAYER = 8
+"""A picture of the nose reaches at most this many stand-offs aside, so that the layer shows."""
 _ALONG_AN_AXIS = np.cos(np.radians(6))
 """The side of a wedge is tilted by some degrees, and its coordinate is still called y."""
 
@@ -89,8 +91,9 @@ class Framing:
     @cached_property
     def mirror(self) -> float | None:
         """The lateral position of the axis or line of symmetry, if the data lies to one side of it."""
-        detection, body = self.detection, self.detection.body
-        if body is not None and body.side:
+        detection = self.detection
+        body = next((body for body in detection.bodies if body.side), None)
+        if body is not None:
             line = float(body.outline[len(body.outline) // 2, 1])
         elif detection.geometry == AXISYMMETRIC:
             line = detection.axis
@@ -142,6 +145,8 @@ class Framing:
             return self._cropped(self._bodies(0.25)) if self.outlines else self.domain
         body, has_shoulders = shock.body, shock.body.height / 2 < _SHOULDERS * shock.body.nose_size
         reach = (body.height / 2 if has_shoulders else 1.5 * body.nose_size) + shock.standoff
+        if reach > _THIN_LAYER * shock.standoff:
+            reach, has_shoulders = _THIN_LAYER * shock.standoff, False
         middle = np.ptp(body.outline[:, 1]) / 2 + body.outline[:, 1].min()
         start = shock.vertex[0] - 0.4 * reach - np.nan_to_num(shock.width) / 2
         centre = np.array([start + reach, middle if has_shoulders else body.nose[1]])

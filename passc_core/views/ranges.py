@@ -8,7 +8,7 @@ from passc_core.views.framing import Framing
 
 _DISTURBED = 0.05
 """A density this far from the free stream's is part of the flow that the picture is about."""
-_BULK = 0.93
+_BULK = 0.985
 """The share of that flow's area that the colours must tell apart."""
 _HEADROOM, _OUTLIER = 1.15, 1.6
 """Over the top of the bulk: where a range ends, if the highest value is an outlier."""

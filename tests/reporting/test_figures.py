@@ -88,4 +88,4 @@ def test_a_cold_wall_does_not_use_up_the_colours():
     result = measured(Draw(cold_wall=True, mesh="stretched", mach=8))
     density = result.flow.states[:, 0]
     _, top = colour_range(Framing(result.detection), density)
-    assert 5.57 < top < 8 and density.max() > 20  # the normal shock's ratio is 5.565
+    assert 5.57 < top < 2 * 5.57 and density.max() > 50  # the normal shock's ratio is 5.565
