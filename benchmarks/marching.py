@@ -15,17 +15,15 @@ from passc_core.cases.loading import build_case
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.folder import Run
 from passc_core.solver.domain import Domain
+from passc_core.solver.driver import assembler_for
 from passc_core.solver.marching.transient import TimeMarcher
-from passc_core.solver.scheme.kernel import KernelAssembler
-from passc_core.solver.scheme.ufl_assembly import UflAssembler
 
 
 def march(run: Run, start: Anchors, steps: int, settings: dict[str, Any]) -> tuple[float, Anchors]:
     """Seconds per step, and the last snapshots. Compiling and setting up are not timed."""
     case = build_case(run.case, settings, "benchmark")
     domain = Domain(start.mesh, run.boundaries, run.stream, MPI.COMM_WORLD)
-    assembler = KernelAssembler if case.solver.assembly == "compiled" else UflAssembler
-    marcher = TimeMarcher(assembler(domain, case.shock_capturing), case.solver, case.courant, start)
+    marcher = TimeMarcher(assembler_for(case, domain), case.solver, case.courant, start)
     end, began = marcher.time + steps * marcher.nominal_step, time.perf_counter()
     while marcher.time < end:
         marcher.advance(end)

@@ -28,9 +28,9 @@ from passc_core.solver.output import checkpoint
 from passc_core.solver.output.recorder import Recorder
 from passc_core.solver.output.vtx import write_vtx
 from passc_core.solver.ranks import ending_all_ranks, everywhere, on_root
+from passc_core.solver.scheme.assembly import Assembler
 from passc_core.solver.scheme.kernel import KernelAssembler
 from passc_core.solver.scheme.metric import node_metrics
-from passc_core.solver.scheme.ufl_assembly import UflAssembler
 from passc_core.solver.starting import kernel_for, open_or_create, uses_metric
 
 _SAVE_INTERVAL = 60.0
@@ -52,6 +52,14 @@ def solve(
         signalled = stack.enter_context(deferred_interrupts())
         solver = _Solve(case, run, lambda: signalled.is_set() or bool(stop and stop.is_set()))
         solver.run(start)
+
+
+def assembler_for(case: Case, domain: Domain) -> Assembler:
+    if case.solver.assembly == "compiled":
+        return KernelAssembler(domain, case.shock_capturing)
+    from passc_core.solver.scheme.ufl_assembly import UflAssembler  # slow to import
+
+    return UflAssembler(domain, case.shock_capturing)
 
 
 class _Solve:
@@ -120,10 +128,7 @@ class _Solve:
 
     def _transient(self, start: Anchors) -> tuple[Domain, Anchors, str | None]:
         case, end, domain = self._case, self._case.time.end, self._domain(start)
-        assembler = KernelAssembler if case.solver.assembly == "compiled" else UflAssembler
-        marcher = TimeMarcher(
-            assembler(domain, case.shock_capturing), case.solver, case.courant, start
-        )
+        marcher = TimeMarcher(assembler_for(case, domain), case.solver, case.courant, start)
         steps = np.ceil((end - marcher.time) / marcher.nominal_step)
         self._say(
             f"Solving Mach {case.stream.mach:g} on {len(start.mesh.points):,} nodes: "

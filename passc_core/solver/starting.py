@@ -15,7 +15,7 @@ from passc_core.meshing import boundaries, plan
 from passc_core.progress import say
 from passc_core.runs import writing
 from passc_core.runs.anchors import Anchors
-from passc_core.runs.folder import ANCHORS, MANIFEST, Run, open_run
+from passc_core.runs.folder import ANCHORS, GAS_TABLE, MANIFEST, Run, open_run
 from passc_core.solver.checks import require_shock_in_table
 from passc_core.solver.domain import impose_boundary_values
 from passc_core.solver.output.checkpoint import read_checkpoint
@@ -98,7 +98,7 @@ def open_or_create(case: Case, folder: Path, resume: bool, overwrite: bool) -> t
             "--overwrite, or choose another folder."
         )
     # A run that was killed before its first manifest leaves just these.
-    if set(present) - ({"fem", ANCHORS} if resume else set()) and not overwrite:
+    if set(present) - ({"fem", ANCHORS, GAS_TABLE} if resume else set()) and not overwrite:
         raise InputError(
             f"{folder} already holds {present[0]}; replace it with --overwrite, or choose another "
             "folder."
@@ -124,7 +124,7 @@ def _check_same_problem(case: Case, run: Run) -> None:
             f"{name}.{key}": value for name, keys in sections.items() for key, value in keys.items()
         }
 
-    stored = flat(run.case)
+    stored = flat(Case().model_dump()) | flat(run.case)  # an earlier release had fewer keys
     for key, value in flat(case.model_dump()).items():
         before = stored.get(key, value)
         moved = key in ("mesh.file", "initial.checkpoint") and before and value

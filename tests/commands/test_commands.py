@@ -88,9 +88,9 @@ def test_doctor_finds_everything_and_says_what_is_missing(tmp_path):
     )
 
 
-def test_a_case_from_openfoam(external, tmp_path):
+def test_a_case_from_openfoam(tmp_path):
     subprocess.run(
-        [external.parent / "tools" / "openfoam-cylinder", tmp_path, "5", "30", "3000"], check=True
+        [ROOT / "benchmarks" / "openfoam" / "cylinder", tmp_path, "5", "30", "3000"], check=True
     )
     field = measured(tmp_path / "case.foam")["field"]
     assert field["standoff_over_radius"] == pytest.approx(0.481, abs=0.015)

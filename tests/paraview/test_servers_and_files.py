@@ -63,7 +63,7 @@ def test_stock_paraview_opens_the_series_and_the_vtx_output(script, solved):
 
 def test_other_solvers_files_give_the_commands_numbers(pvpython, external, tmp_path):
     subprocess.run(
-        [external.parent / "tools" / "openfoam-cylinder", tmp_path, "5", "30", "3000"], check=True
+        [ROOT / "benchmarks" / "openfoam" / "cylinder", tmp_path, "5", "30", "3000"], check=True
     )
     for path, time in (
         (tmp_path / "case.foam", 3000),

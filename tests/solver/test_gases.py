@@ -1,10 +1,12 @@
 import json
+import sys
 
 import cantera
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support import ROOT, passc
 
 import passc_core
 from passc_core.cases import gases
@@ -123,3 +125,25 @@ def test_a_checkpoint_holds_the_true_temperature(tmp_path):
     one, two = (passc_core.probe(run, [(-0.051, 0.01)])["temperature"] for run in (first, second))
     assert two == pytest.approx(one, rel=2e-3) and 5000 < one < 6000
     assert json.loads(second.file("case.passc").read_text())["version"] == 2
+
+
+def test_a_version_2_run_opens_without_cantera(copy_of):
+    """This folder was written when the format was new, and must never be regenerated."""
+    run = copy_of(ROOT / "tests" / "data" / "version-2" / "capsule")
+    script = (
+        "import sys; sys.modules['cantera'] = sys.modules['scipy'] = None; "
+        "from passc_core.cli.main import main; main()"
+    )
+    printed = passc("-c", script, "probe", run, run / "probed.csv", program=sys.executable).stdout
+    found, stored = (
+        np.genfromtxt(text.splitlines(), delimiter=",", skip_header=1)
+        for text in (printed, (run / "probed.csv").read_text())
+    )
+    np.testing.assert_allclose(found, stored, rtol=1e-9)
+    assert passc_core.solve(run / "case.toml", run, resume=True).solve.status == "finished"
+
+
+def test_a_version_1_run_cannot_resume_as_another_kind_of_flow(copy_of):
+    run = copy_of(ROOT / "tests" / "data" / "version-1" / "steady-sharp")
+    with pytest.raises(passc_core.InputError, match=r"solved with gas\.model = perfect"):
+        passc_core.solve(run / "case.toml", run, {"gas.model": "equilibrium"}, resume=True)

@@ -17,6 +17,10 @@ from passc_core.solver.scheme.kernel import KernelAssembler
 _FIRST_COURANT, _COURANT_RANGE, _GROWTH = 2.0, (0.1, 200.0), 1.5
 _CALM_CHANGE, _ROUGH_CHANGE, _LARGEST_CHANGE = 0.1, 0.3, 0.5
 _RELAXATION = 0.4
+_LASTING_RISK = 8  # steps
+_NEAR_VACUUM = (
+    1e-3  # of the stream's density; from far below it, a long step cannot fill a node again
+)
 _MEMORY = 40  # steps over which progress is judged
 _LARGE_MESH = 6000  # nodes; beyond this, ILU(0) is too weak for such long steps
 _PATIENCE, _NEARLY_STEADY = 8, 2e-2
@@ -50,7 +54,7 @@ class SteadyMarcher:
         self._ahead = ahead[domain.nodes]
         self._courant = np.full_like(self.state, _FIRST_COURANT)  # four columns, to be shared
         self._ceiling = _FIRST_COURANT
-        self._floor, self._low_order = np.zeros((2, len(self.state)))
+        self._floor, self._low_order, self._steps_at_risk = np.zeros((3, len(self.state)))
         self._relaxation = np.full(len(self.state), _RELAXATION)
         self._best, self._waited = np.inf, 0
         self._heating = _heating(domain.stream)
@@ -69,9 +73,7 @@ class SteadyMarcher:
         domain, own = self.domain, self.state[: self.domain.owned]
         ahead = self._ahead[: domain.owned]
         self._guard_entropy()
-        self._low_order = np.maximum(
-            self._low_order, positivity.share_at_risk(self.state, domain.stream)
-        )
+        self._guard_positivity()
         courant = np.minimum(self._courant[:, 0], self._ceiling)
         self._assembler.begin_pseudo_step(
             self.state, courant, self._floor, self._relaxation, self._low_order
@@ -86,6 +88,8 @@ class SteadyMarcher:
         change = self._linear.solve(residual, self.state, 0.05)
         if change is None or not self._linear.converged:
             self._ceiling = max(self._ceiling / 3, _COURANT_RANGE[0])
+            if change is None:
+                self._warm_frozen_nodes()
             return
         self.changes = abs(change)
         self.changes[:, 3] *= own[:, 3] / (own[:, 3] + 0.3 * self._heating)
@@ -113,6 +117,19 @@ class SteadyMarcher:
         self._floor = (self._floor + _FLOOR_STEP * (entropy < _LEAST_ENTROPY)).clip(
             max=_LARGEST_FLOOR
         )
+
+    def _guard_positivity(self) -> None:
+        """Give Rusanov's scheme, for good, the nodes that are emptying or that stay at risk."""
+        at_risk = positivity.share_at_risk(self.state, self.domain.stream)
+        self._steps_at_risk += at_risk > 0
+        lasting = self._steps_at_risk > _LASTING_RISK
+        emptying = self.state[:, 0] < _NEAR_VACUUM
+        self._low_order = np.maximum.reduce([self._low_order, at_risk * lasting, emptying])
+
+    def _warm_frozen_nodes(self) -> None:
+        """Nodes near absolute zero break the factorisation. Pseudo-time need not conserve energy."""
+        entropy = positivity.entropy_ratio(self.state, self.domain.stream)
+        self.state[:, 3] *= np.maximum(_LEAST_ENTROPY / entropy, 1)
 
     def _calm_limit_cycle(self) -> None:
         """τ and ν are not smooth, and can cycle for ever near the solution. Then slowly freeze them."""

@@ -20,7 +20,7 @@ GROWTH, EASY_ITERATIONS = 1.1, 5
 FLOOR = 1e-12
 """The least scaled density and temperature. An impulsive start leaves real densities of 1e-5."""
 _COLLAPSE = 0.3  # a failed step that leaves less of a node's density or pressure was losing it
-_RESCUES = 2
+_RESCUES = 2  # times that one attempt may hand more nodes to Rusanov's scheme
 _FADING = 0.125  # of Rusanov's scheme, at each step that no longer needs it
 
 

@@ -47,12 +47,12 @@ def _shapes(domain: Domain) -> np.ndarray:
     """A row for each cell, as ``Shape`` in cell.h."""
     mesh = domain.local_mesh
     columns = [mesh.basis_gradients.reshape(-1, 6), abs(mesh.areas)]
-    if domain.axisymmetric:
-        corners = _radii(domain, mesh.triangles)
+    corners = _radii(domain, mesh.triangles) if domain.axisymmetric else None
+    if corners is not None:
         radii = corners.sum(axis=1, keepdims=True) / 6 + corners / 2
         columns += [radii, 1 / radii]
     if domain.metrics is not None:
-        widths, stretches = cell_metrics(domain.metrics[domain.nodes[domain.cells]])
+        widths, stretches = cell_metrics(domain.metrics[domain.nodes[domain.cells]], corners)
         columns += [widths, stretches.reshape(-1, 4)]
     return np.column_stack(columns)
 

@@ -17,6 +17,10 @@ _ANISOTROPY = 0.75
 """The power of the aspect ratio that is kept. At 1 a shock is smeared along itself enough to move
 it; at 0.5 the thin layers of dissociating air grow a carbuncle."""
 
+_AXIS_STRETCH, _AXIS_CELLS = 4.0, 8.0
+"""The least radial stretch near the axis, and how many cells that reaches. The streamline on the
+axis carries no mass, so without this mixing the least error in the shock brings it to rest."""
+
 
 def has_stretched_cells(mesh: Mesh) -> bool:
     return bool((mesh.diameters**2 / (2 * mesh.areas)).max() > STRETCHED)
@@ -33,8 +37,15 @@ def node_metrics(mesh: Mesh) -> np.ndarray:
     return total / np.bincount(mesh.triangles.ravel())[:, None, None]
 
 
-def cell_metrics(at_corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each cell's width, and its (2, 2) *stretch*: the metric over the width squared."""
+def cell_metrics(at_corners: np.ndarray, radii: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    """Each cell's width, and its (2, 2) *stretch*: the metric over the width squared.
+
+    ``radii`` are the corners' distances from the axis, or None in plane flow.
+    """
     squares, axes = np.linalg.eigh(at_corners.mean(axis=1))
     ratios = (squares / squares[:, :1]) ** _ANISOTROPY
-    return np.sqrt(squares[:, 0]), (axes * ratios[:, None]) @ axes.swapaxes(1, 2)
+    widths, stretches = np.sqrt(squares[:, 0]), (axes * ratios[:, None]) @ axes.swapaxes(1, 2)
+    if radii is not None:
+        nearness = np.exp(-((radii.mean(axis=1) / (_AXIS_CELLS * widths)) ** 2))
+        stretches[:, 1, 1] += nearness * (_AXIS_STRETCH - stretches[:, 1, 1]).clip(min=0)
+    return widths, stretches

@@ -33,7 +33,8 @@ def _geometry(domain: Domain) -> forms.Geometry:
     radius = ufl.SpatialCoordinate(domain.grid)[1] if domain.axisymmetric else None
     if domain.metrics is None:
         return forms.Geometry(radius)
-    metrics = cell_metrics(domain.metrics[domain.nodes[domain.cells]])
+    radii = domain.local_mesh.points[domain.cells, 1] if domain.axisymmetric else None
+    metrics = cell_metrics(domain.metrics[domain.nodes[domain.cells]], radii)
     return forms.Geometry(radius, *(_by_cell(domain, values) for values in metrics))
 
 
