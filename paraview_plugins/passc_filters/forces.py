@@ -42,9 +42,7 @@ class Forces(MeasuringAlgorithm):
         walls = find_wall_pressures(measurement.detection)
         forces = body_forces(measurement.detection, references)
         if not forces:
-            raise FeatureNotFound(
-                "The data does not show whether the flow is plane or axisymmetric; set Geometry."
-            )
+            raise FeatureNotFound(" ".join(measurement.notes))  # which say what is missing
         detected = measurement.row()
         shared = {name: detected[name] for name in ("mach", "gamma", "geometry", "time", "notes")}
         rows = [{"body": n, **entry, "status": "ok", **shared} for n, entry in enumerate(forces)]

@@ -19,6 +19,7 @@ class Body:
     ``wall`` holds consecutive edges. ``side`` is 1 or -1 if the data covers only the half to the
     left or right of the stagnation line, else 0; ``outline`` is the wall with such a half mirrored.
     ``nose`` and ``radius`` are the user's or else those ``fitted``. Only a round nose has a radius.
+    ``is_clipped`` says that the data ends across the front of the body, and not on a mirror.
     """
 
     nose: np.ndarray
@@ -27,6 +28,7 @@ class Body:
     side: int
     outline: np.ndarray
     fitted: Nose
+    is_clipped: bool = False
 
     @property
     def centre(self) -> np.ndarray:
@@ -71,7 +73,8 @@ def _body(flow: Flow, faces: np.ndarray) -> Body:
     rim = flow.boundary.rim
     wall = rim.faces[faces[_in_order(rim.joints[faces], flow.aligned[rim.faces[faces]])]]
     outline = flow.aligned[np.append(wall[:, 0], wall[-1, 1])]
-    side = _side(flow, outline)
+    touched, mirror = _side(flow, outline)
+    side = touched if touched and flow.boundary.is_mirror(mirror, faces) else 0
     if side:
         half = outline[::side]
         image = half[:0:-1] * (1, -1) + (0, 2 * half[0, 1])
@@ -80,7 +83,7 @@ def _body(flow: Flow, faces: np.ndarray) -> Body:
     nose = (
         np.array([fitted.position[0], outline[len(outline) // 2, 1]]) if side else fitted.position
     )
-    return Body(nose, fitted.radius, wall, side, outline, fitted)
+    return Body(nose, fitted.radius, wall, side, outline, fitted, side != touched)
 
 
 def _in_order(edges: np.ndarray, ends: np.ndarray) -> list[int]:
@@ -105,13 +108,13 @@ def _in_order(edges: np.ndarray, ends: np.ndarray) -> list[int]:
     return order
 
 
-def _side(flow: Flow, outline: np.ndarray) -> int:
-    """A wall that rises from a line of symmetry, or from a floor, is half of a body."""
-    rim = flow.boundary.rim
-    corners = flow.aligned[rim.faces[flow.boundary.lengthwise]]
+def _side(flow: Flow, outline: np.ndarray) -> tuple[int, np.ndarray]:
+    """Which end of the wall rises from a line along the stream, if any, and that line's faces."""
+    faces = np.flatnonzero(flow.boundary.lengthwise)
+    corners = flow.aligned[flow.boundary.rim.faces[faces]]
     for side, (end, beside) in ((1, outline[:2]), (-1, outline[:-3:-1])):
-        ahead = corners[corners[:, :, 0].mean(axis=1) < end[0]].reshape(-1, 2)
+        ahead = corners[:, :, 0].mean(axis=1) < end[0]
         reach = max(np.hypot(*(beside - end)), 0.01 * np.ptp(outline[:, 1]))
-        if np.hypot(*(ahead - end).T).min(initial=np.inf) <= 1.5 * reach:
-            return side
-    return 0
+        if np.hypot(*(corners[ahead].reshape(-1, 2) - end).T).min(initial=np.inf) <= 1.5 * reach:
+            return side, faces[ahead]
+    return 0, faces[:0]

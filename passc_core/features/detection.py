@@ -56,6 +56,11 @@ class Detection:
         return not self.result.closure.is_hot and (self.shock is None or self.shock.is_perfect)
 
     @property
+    def is_clipped(self) -> bool:
+        """Whether part of the measured body's front lies outside the data."""
+        return any(part is not None and part.is_clipped for part in (self.body, self.solid))
+
+    @property
     def axis(self) -> float:
         """The lateral position of the axis of an axisymmetric flow."""
         if self.result.layout.axis is not None:

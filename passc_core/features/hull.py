@@ -32,6 +32,7 @@ class Solid:
     mirrors: np.ndarray
     curving: np.ndarray
     roundness: float
+    is_clipped: bool
 
     @property
     def is_extruded(self) -> bool:
@@ -62,7 +63,7 @@ def _front(hull: Boundary, faces: np.ndarray) -> np.ndarray:
 
 
 def _solid(hull: Boundary, faces: np.ndarray) -> Solid:
-    mirrors = _mirrors(hull, faces)
+    mirrors, is_clipped = _mirrors(hull, faces)
     front = _front(hull, faces)
     tilts, areas = across(hull.rim.unit_normals[front], hull.direction), hull.rim.areas[front]
     for normal in mirrors[:, :3]:
@@ -74,25 +75,28 @@ def _solid(hull: Boundary, faces: np.ndarray) -> Solid:
     if spreads[2] < 1e-4:  # a flat face, which is an edge if it runs from one side to the other
         sides = [n for n in mirrors[:, :3] if (mirrors[:, :3] @ n < -_SAME_PLANE).any()]
         way = np.cross(hull.direction, sides[0]) if sides else upward(hull.direction, mirrors)
-        return Solid(faces, mirrors, unit(way), float(not sides))
+        return Solid(faces, mirrors, unit(way), float(not sides), is_clipped)
     roundness = 1.0 if is_sector else float(spreads[1] / spreads[2])
-    return Solid(faces, mirrors, unit(across(ways[:, 2], hull.direction)), roundness)
+    return Solid(faces, mirrors, unit(across(ways[:, 2], hull.direction)), roundness, is_clipped)
 
 
-def _mirrors(hull: Boundary, faces: np.ndarray) -> np.ndarray:
+def _mirrors(hull: Boundary, faces: np.ndarray) -> tuple[np.ndarray, bool]:
+    """And whether the body also meets a side that gas crosses."""
     rim = hull.rim
     sides = np.flatnonzero(hull.lengthwise)
     speed = np.linalg.norm(rim.mean(hull.velocity)[sides], axis=1)
     touching = sides[np.isin(rim.joints[sides], rim.joints[faces]).any(axis=1)]
-    mirrors = []
+    mirrors, is_clipped = [], False
     while len(touching):
         normal = rim.unit_normals[touching[rim.areas[touching].argmax()]]
         touching = touching[rim.unit_normals[touching] @ normal < _SAME_PLANE]
         alike = rim.unit_normals[sides] @ normal > _SAME_PLANE
-        if not np.average(speed[alike], weights=rim.areas[sides[alike]]) < _SLIPPING:
+        if not hull.is_mirror(sides[alike], faces):
+            is_clipped = True
+        elif not np.average(speed[alike], weights=rim.areas[sides[alike]]) < _SLIPPING:
             normal = unit(rim.normals[sides[alike]].sum(axis=0))
             mirrors.append([*normal, (rim.points[rim.faces[faces]] @ normal).max()])
-    return np.reshape(mirrors, (-1, 4))
+    return np.reshape(mirrors, (-1, 4)), is_clipped
 
 
 def front_centre(hull: Boundary, solid: Solid) -> np.ndarray:

@@ -27,66 +27,88 @@ _GAP_POINTS = 400
 
 
 def find_walls(boundary: Boundary) -> list[np.ndarray]:
-    """The numbers of each body's faces."""
-    rim, facing = boundary.rim, boundary.facing
-    velocity, pressure = rim.mean(boundary.velocity), rim.mean(boundary.pressure)
-    through = np.einsum("ij,ij->i", velocity, rim.unit_normals)
-    speed = np.linalg.norm(velocity, axis=1)
-    undisturbed = (abs(pressure - 1) < _UNDISTURBED) & (abs(speed - 1) < _UNDISTURBED)
-    inflow = undisturbed & (facing < -PARALLEL) & (through < facing / 2)
-    # The far side of a domain is a wall only if it turns the gas, as a ramp does.
-    ramp = (
-        rim.outermost
-        & (facing > PARALLEL)
-        & (abs(through) < _STOPPED * facing * speed)
-        & ~undisturbed
-    )
-    if ramp.any():  # and so is the rest of its plane, where a smeared shock has not turned it yet
-        planes = np.round(rim.unit_normals * 300) @ 1000.0 ** np.arange(rim.faces.shape[1])
-        ramp |= rim.outermost & np.isin(planes, planes[ramp]) & (facing < _HEAD_ON)
-    is_candidate = ~inflow & (ramp | ~rim.outermost) & ~boundary.lengthwise
-
-    outflux = np.nan_to_num(through) * rim.areas * (facing > -PARALLEL)
-    allowed = (_STOPPED * facing.clip(min=0) + _SEEPING) * rim.areas
-
-    def stops_gas(faces: np.ndarray) -> bool:
-        """By the net flux on the windward side, as gas does cross the single steps of a staircase."""
-        return bool(abs(outflux[faces].sum()) < allowed[faces].sum())
-
-    slow_exit = (through > 0.7 * speed) & (speed > _UNDISTURBED) & (pressure < pressure.max() / 2)
-    leaking = (abs(through) > _LEAKING) | slow_exit
-    on_open_boundary = np.zeros(len(rim.points), bool)
-    on_open_boundary[rim.joints[~is_candidate & ~boundary.lengthwise]] = True
-    walls = []
-    for faces in _connected(boundary, np.flatnonzero(is_candidate)):
-        is_island = not on_open_boundary[rim.joints[faces]].any()
-        is_tight = is_island or (stops_gas(faces) and not _holds_an_exit(boundary, faces, through))
-        walls += [faces] if is_tight else _connected(boundary, faces[~leaking[faces]])
-
-    def is_a_void(faces: np.ndarray) -> bool:
-        """Gas flows through missing cells, with no more change in pressure than beside them."""
-        areas, own = rim.areas[faces], pressure[faces]
-        crossing = abs(through[faces]) @ areas > _LEAKING * (speed[faces] @ areas)
-        is_closed = (facing[faces] < -PARALLEL).any() and not on_open_boundary[
-            rim.joints[faces]
-        ].any()
-        return bool(is_closed and own.min() > (0.5 if crossing else _EVEN_PRESSURE) * own.max())
-
-    turning = (facing > PARALLEL) & (pressure > _LEAST_COMPRESSION)
+    """The numbers of each body's faces, from upstream to downstream."""
+    gas, walls = _GasAtFaces(boundary), []
+    for faces in _connected(boundary, np.flatnonzero(gas.may_be_wall)):
+        is_tight = gas.is_island(faces) or (gas.is_stopped(faces) and not gas.finds_an_exit(faces))
+        walls += [faces] if is_tight else _connected(boundary, faces[~gas.leaks(faces)])
     bodies = [
         faces
         for faces in _bridged(boundary, walls)
-        if stops_gas(faces) and len(faces) > 2 and turning[faces].any() and not is_a_void(faces)
+        if len(faces) > 2
+        and gas.is_stopped(faces)
+        and gas.is_compressed(faces)
+        and not gas.is_at_a_void(faces)
     ]
-    return sorted(bodies, key=lambda faces: (rim.centres[faces] @ boundary.direction).min())
+    return sorted(
+        bodies, key=lambda faces: (boundary.rim.centres[faces] @ boundary.direction).min()
+    )
 
 
-def _holds_an_exit(boundary: Boundary, faces: np.ndarray, through: np.ndarray) -> bool:
-    """Whether fast gas leaves through these faces, and does not come back as it does at a step."""
-    flux = through[faces] * boundary.rim.areas[faces]
-    fast = flux[abs(through[faces]) > _LEAKING]
-    frontal = boundary.facing[faces].clip(min=0) @ boundary.rim.areas[faces]
-    return bool(abs(fast.sum()) > max(0.9 * abs(fast).sum(), 0.15 * frontal))
+class _GasAtFaces:
+    """What the gas does at the rim's faces. Each method judges one connected set of them."""
+
+    def __init__(self, boundary: Boundary) -> None:
+        self._rim = rim = boundary.rim
+        velocity = rim.mean(boundary.velocity)
+        self._facing, self._pressure = boundary.facing, rim.mean(boundary.pressure)
+        self._through = np.einsum("ij,ij->i", velocity, rim.unit_normals)
+        self._speed = np.linalg.norm(velocity, axis=1)
+
+        undisturbed = np.maximum(abs(self._pressure - 1), abs(self._speed - 1)) < _UNDISTURBED
+        inflow = undisturbed & (self._facing < -PARALLEL) & (self._through < self._facing / 2)
+        self.may_be_wall = (
+            ~inflow & ~boundary.lengthwise & (~rim.outermost | self._ramps(undisturbed))
+        )
+        self._on_open_boundary = np.zeros(len(rim.points), bool)
+        self._on_open_boundary[rim.joints[~self.may_be_wall & ~boundary.lengthwise]] = True
+
+    def _ramps(self, undisturbed: np.ndarray) -> np.ndarray:
+        """The far side of a domain is a wall only if it turns the gas, as a ramp does."""
+        rim, facing = self._rim, self._facing
+        turns = abs(self._through) < _STOPPED * facing * self._speed
+        ramps = rim.outermost & (facing > PARALLEL) & turns & ~undisturbed
+        if not ramps.any():
+            return ramps
+        # So is the rest of its plane, where a smeared shock has not turned the gas yet.
+        planes = np.round(rim.unit_normals * 300) @ 1000.0 ** np.arange(rim.faces.shape[1])
+        return ramps | (rim.outermost & np.isin(planes, planes[ramps]) & (facing < _HEAD_ON))
+
+    def is_island(self, faces: np.ndarray) -> bool:
+        return not self._on_open_boundary[self._rim.joints[faces]].any()
+
+    def is_stopped(self, faces: np.ndarray) -> bool:
+        """By the net flux on the windward side, as gas does cross the single steps of a staircase."""
+        facing, areas = self._facing[faces], self._rim.areas[faces]
+        outflux = np.nan_to_num(self._through[faces]) * (facing > -PARALLEL) @ areas
+        return bool(abs(outflux) < (_STOPPED * facing.clip(min=0) + _SEEPING) @ areas)
+
+    def is_compressed(self, faces: np.ndarray) -> bool:
+        windward = faces[self._facing[faces] > PARALLEL]
+        return bool((self._pressure[windward] > _LEAST_COMPRESSION).any())
+
+    def finds_an_exit(self, faces: np.ndarray) -> bool:
+        """Whether fast gas leaves through these faces, and does not come back as it does at a step."""
+        through, areas = self._through[faces], self._rim.areas[faces]
+        fast = (through * areas)[abs(through) > _LEAKING]
+        frontal = self._facing[faces].clip(min=0) @ areas
+        return bool(abs(fast.sum()) > max(0.9 * abs(fast).sum(), 0.15 * frontal))
+
+    def leaks(self, faces: np.ndarray) -> np.ndarray:
+        """Face by face. In a boundary layer or a wake the gas leaves slowly, but squarely."""
+        through, speed = self._through[faces], self._speed[faces]
+        is_expanded = self._pressure[faces] < self._pressure.max() / 2
+        return (abs(through) > _LEAKING) | (
+            (through > 0.7 * speed) & (speed > _UNDISTURBED) & is_expanded
+        )
+
+    def is_at_a_void(self, faces: np.ndarray) -> bool:
+        """Gas flows through missing cells, with no more change in pressure than beside them."""
+        areas, pressure = self._rim.areas[faces], self._pressure[faces]
+        crosses = abs(self._through[faces]) @ areas > _LEAKING * (self._speed[faces] @ areas)
+        is_closed = (self._facing[faces] < -PARALLEL).any() and self.is_island(faces)
+        evenness = pressure.min() / pressure.max()
+        return bool(is_closed and evenness > (0.5 if crosses else _EVEN_PRESSURE))
 
 
 def _connected(boundary: Boundary, faces: np.ndarray) -> list[np.ndarray]:

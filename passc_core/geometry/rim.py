@@ -115,9 +115,24 @@ def find_rim(points: np.ndarray, faces: np.ndarray, polygons: np.ndarray | None 
     outermost = _on_convex_hull(centres, normals / areas)
     exposed, inner = ~repeated, np.flatnonzero(~outermost)
     if len(inner):
-        beyond = centres + _LOOK_BEYOND * _sizes(areas, faces.shape[1]) * normals / areas
-        exposed[inner] &= coverage(corners, normals, beyond[inner]) < 0.5
+        reach = (_LOOK_BEYOND * _sizes(areas, faces.shape[1]) * normals / areas)[inner]
+        looks = np.vstack([centres[inner] + reach, centres[inner] - reach / 10])
+        beyond, within = np.split(coverage(corners, normals, looks), 2)
+        exposed[inner] &= beyond < 0.5
+        shared = inner[exposed[inner] & (within > 1.5)]
+        exposed[shared] = ~_overlain(centres[shared], normals[shared])
     return Rim(points, *(a[exposed] for a in (faces, joints, normals, outermost, origins)))
+
+
+def _overlain(centres: np.ndarray, normals: np.ndarray) -> np.ndarray:
+    """Where two pieces overlap along a wall, a mask of the faces with a finer one on top."""
+    areas = np.linalg.norm(normals, axis=1)
+    overlain, reach = np.zeros(len(areas), bool), 0.5 * _sizes(areas, centres.shape[1])
+    for face in np.argsort(-areas):
+        near = np.linalg.norm(centres - centres[face], axis=1) < reach[face]
+        alike = normals[near] @ normals[face] > 0.9 * areas[near] * areas[face]
+        overlain[face] = (alike & ~overlain[near]).sum() > 1  # besides itself
+    return overlain
 
 
 def _twins(

@@ -52,6 +52,8 @@ class Loading:
 
 def _loadings(detection: Detection) -> list[tuple[Loading, bool]]:
     """Each body's, and whether it is the one whose shock is measured."""
+    if detection.is_clipped:
+        return []
     if detection.hull is not None:
         return [(_of_solid(detection, s), s is detection.solid) for s in detection.solids]
     main = detection.body

@@ -43,6 +43,11 @@ def find_notes(detection: Detection) -> list[str]:
 
 
 def _geometry(detection: Detection) -> str:
+    if detection.is_clipped:
+        return (
+            "The data ends across the front of the body, where gas flows through its edge, so there "
+            "are no forces, and the nose may be missing; use the data from before it was clipped."
+        )
     used, seen = detection.geometry, detection.seen_geometry
     if used is None and detection.body is not None:
         return (

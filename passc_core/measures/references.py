@@ -62,11 +62,12 @@ def reference_body(detection: Detection) -> str | None:
     centre = flow.place(body.fitted.position + np.array([radius, 0]))
     offsets = rim.points[rim.faces[detection.solid.faces].ravel()] - centre
     offsets = offsets[offsets @ detection.hull.direction < -radius * math.cos(body.fitted.arc)]
-    for name, spokes in (("sphere", offsets), ("cylinder", across(offsets, flow.plane.normal))):
-        misfit = abs(np.linalg.norm(spokes, axis=1) - radius).max(initial=0)
-        if misfit < _ROUND_IN_3D * radius + 2 * body.fitted.step:
-            return name
-    return None
+    is_edge = detection.solid.is_extruded
+    spokes = across(offsets, flow.plane.normal) if is_edge else offsets
+    misfit = abs(np.linalg.norm(spokes, axis=1) - radius).max(initial=0)
+    if misfit > _ROUND_IN_3D * radius + 2 * body.fitted.step:
+        return None
+    return "cylinder" if is_edge else "sphere"
 
 
 def exact_layer(detection: Detection) -> ShockLayer | None:

@@ -73,7 +73,10 @@ def _errors(measurement: Measurement, row: dict[str, Any]) -> dict[str, float]:
         )
         return errors
     errors.update(exact.layer_errors(flow, shock.body, layer), standoff_error=error)
-    if shock.body.height > _WHOLE_FOREBODY * 2 * shock.body.radius - shock.body.fitted.step:
+    if (
+        row["forces"]
+        and shock.body.height > _WHOLE_FOREBODY * 2 * shock.body.radius - shock.body.fitted.step
+    ):
         drag = reference["exact_forebody_drag_coefficient"]
         errors["forebody_drag_error"] = row["forebody_drag_coefficient"] / drag - 1
     return errors

@@ -17,6 +17,8 @@ from passc_core.reading.settings import Settings
 
 PARALLEL = np.sin(np.radians(1.0))
 """A face that is turned less than this from the stream lies along it."""
+_SUBSONIC_POCKET, _CROSSING = 0.5, 0.02
+"""Speeds over the free stream's: of the gas behind a bow shock, and of noise through a mirror."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,24 @@ class Boundary:
     def lengthwise(self) -> np.ndarray:
         """A mask of the domain's sides along the stream: symmetry planes, the axis, floors and roofs."""
         return self.rim.with_slivers(self.rim.outermost & (abs(self.facing) < PARALLEL))
+
+    def is_mirror(self, side: np.ndarray, wall: np.ndarray) -> bool:
+        """Whether no gas crosses these lengthwise faces in the shock layer ahead of a wall's faces.
+
+        Where it does, the data was clipped there. Cell values lie half a cell off a true mirror.
+        """
+        rim, pressure = self.rim, self.rim.mean(self.pressure)
+        velocity, peak = rim.mean(self.velocity)[side], wall[pressure[wall].argmax()]
+        is_slow = np.linalg.norm(velocity, axis=1) < _SUBSONIC_POCKET
+        pocket = is_slow & (pressure[side] > 0.7 * pressure[peak])
+        if not pocket.any():
+            return True
+        through = abs((velocity * rim.unit_normals[side]).sum(axis=1))[pocket]
+        hill = wall[pressure[wall] > 0.7 * pressure[peak]]
+        cell = rim.sizes[peak] / np.linalg.norm(rim.centres[hill] - rim.centres[peak], axis=1).max(
+            initial=rim.sizes[peak]
+        )
+        return bool(np.average(through, weights=rim.areas[side][pocket]) < _CROSSING + cell / 4)
 
 
 @dataclass(frozen=True, eq=False)

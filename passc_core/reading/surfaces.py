@@ -16,6 +16,7 @@ from passc_core.errors import InputError
 from passc_core.geometry.grouping import spread
 from passc_core.geometry.plane import Plane
 from passc_core.geometry.rim import area_vectors, find_joints
+from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.reading import ranks
 from passc_core.reading.datasets import (
     cell_lists,
@@ -27,7 +28,7 @@ from passc_core.reading.datasets import (
 )
 
 _ASKEW = np.array([1.0, 0.618, 0.414])
-_OWNERS = "vtkOriginalCellIds"
+_OWNERS = "passc_owner"
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,9 +142,13 @@ def _fans(points: np.ndarray, nodes: np.ndarray, offsets: np.ndarray) -> tuple[n
 
 def _skin(dataset: Any) -> Surface:
     """A mirrored or carelessly numbered cell is inside out, so each face is checked by its cell."""
-    extraction = vtkDataSetSurfaceFilter()
-    extraction.PassThroughCellIdsOn()
-    faces = passed_through(extraction, dataset)
+    numbered = dataset.NewInstance()
+    numbered.ShallowCopy(dataset)
+    # The filter's own numbering goes astray on curved cells.
+    add_arrays(
+        numbered.GetCellData(), {_OWNERS: np.arange(dataset.GetNumberOfCells(), dtype=np.uint32)}
+    )
+    faces = passed_through(vtkDataSetSurfaceFilter(), numbered)
     surface = _surface(faces)
     owners, owner = np.unique(surface.cell_arrays.pop(_OWNERS), return_inverse=True)
     cells = extract_cells(dataset, owners)
