@@ -36,7 +36,9 @@ class StillGas:
         if (speed > 0).any():
             fastest = np.nanmax(speed)
             level = samples["density" if "density" in samples else "pressure"]
-            still = level[speed <= _AT_REST * fastest] / np.median(level[speed > 0.9 * fastest])
+            still = level[speed <= _AT_REST * fastest] / np.quantile(
+                level[speed > 0.9 * fastest], 0.1
+            )
             thin = np.sort(still[(still > 1e-3) & (still < 0.8)])
             if not (
                 len(thin) > 0.05 * len(still)
