@@ -31,7 +31,7 @@ class StillGas:
     """
 
     def __init__(self, samples: Values) -> None:
-        speed = _largest_component(samples.get("velocity", np.full((1, 3), np.nan)))
+        speed = np.linalg.norm(samples.get("velocity", np.full((1, 3), np.nan)), axis=1)
         self._rest = -1.0
         if (speed > 0).any():
             fastest = np.nanmax(speed)
