@@ -9,7 +9,8 @@ import numpy as np
 
 from passc_core.physics.gas import FreeStream
 
-# Each pair is where the blend starts, and where it is whole. The paper's cases reach neither start.
+# Each pair is where the blend starts, and where it is whole. The paper's Mach 12 case, at its
+# impulsive start, comes near both and reaches neither.
 _ENTROPY = 0.25, 0.1  # p/ρ^γ over the free stream's, below which no gas can fall
 _DENSITY = 1e-6, 1e-7  # over the free stream's
 

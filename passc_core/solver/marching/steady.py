@@ -17,6 +17,7 @@ from passc_core.solver.scheme.kernel import KernelAssembler
 _FIRST_COURANT, _COURANT_RANGE, _GROWTH = 2.0, (0.1, 200.0), 1.5
 _CALM_CHANGE, _ROUGH_CHANGE, _LARGEST_CHANGE = 0.1, 0.3, 0.5
 _RELAXATION = 0.4
+_REDUCTION, _ROUGH_REDUCTION = 0.05, 0.15  # of the linear residual
 _LASTING_RISK = 8  # steps
 _NEAR_VACUUM = (
     1e-3  # of the stream's density; from far below it, a long step cannot fill a node again
@@ -50,6 +51,10 @@ class SteadyMarcher:
         self._linear = LinearSolver(
             domain, "gmres", fill=int(len(domain.mesh.points) > _LARGE_MESH)
         )
+        # A state from a coarser mesh is close already, and the paper's τ and ν change more from
+        # one step to the next than a better linear solve would gain.
+        close = start.stepping.get("stage", 0) > 0 and domain.metrics is None
+        self._reduction = _ROUGH_REDUCTION if close else _REDUCTION
         ahead, self._frontal_height = forebody(domain.mesh, domain.kinds, domain.stream)
         self._ahead = ahead[domain.nodes]
         self._courant = np.full_like(self.state, _FIRST_COURANT)  # four columns, to be shared
@@ -85,7 +90,7 @@ class SteadyMarcher:
         self._calm_limit_cycle()
 
         self._linear.use(self._assembler.jacobian(self.state), self.state)
-        change = self._linear.solve(residual, self.state, 0.05)
+        change = self._linear.solve(residual, self.state, self._reduction)
         if change is None or not self._linear.converged:
             self._ceiling = max(self._ceiling / 3, _COURANT_RANGE[0])
             if change is None:
