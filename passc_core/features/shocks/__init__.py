@@ -6,6 +6,7 @@ On several ranks all must call `find_shocks`, and all receive the same answer.
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Callable
 
@@ -24,7 +25,7 @@ from passc_core.features.shocks.verdicts import Part, single_shocks
 from passc_core.reading import ranks
 from passc_core.reading.closure import gas_law_notes
 from passc_core.reading.gamma import Gamma
-from passc_core.reading.pieces import find_pieces
+from passc_core.reading.pieces import Pieces, find_pieces
 from passc_core.reading.result import stored_with
 from passc_core.reading.settings import Settings
 
@@ -72,30 +73,41 @@ def find_shocks(
             f"The least pressure ratio is {least_ratio:g}; give a finite number above 1, such as "
             f"{LEAST_PRESSURE_RATIO:g}."
         )
-    with np.errstate(divide="ignore", invalid="ignore"):
-        pieces = find_pieces(data, settings)
-        variables, frame = find_variables(pieces, settings), frame_around(pieces)
-        progress(0.05)
-        grid = band_cells(pieces, variables, least_ratio, frame.size)
-        if not any(ranks.gather(grid is not None)):
-            return Shocks()
-        progress(0.3)
-        frame = with_plane(frame, grid, pieces)
-        grid = None if grid is None else in_frame(grid, frame, pieces.dimension)
-        band = read_band(grid, pieces, variables)
-        candidates = find_candidates(band, least_ratio)
-        if candidates is None:
-            return Shocks()
-        progress(0.55)
-        sides = read_sides(band, band.values["velocity"] @ frame.axes.T, candidates)
-        progress(0.85)
-        parts = single_shocks(candidates, sides, variables, least_ratio)
-        if not parts:
-            return Shocks()
-        gamma = find_gamma(
-            Jumps.joined([p.jumps[p.proven] for p in parts]), variables, settings, stored_with(data)
-        )
-        found = [_placed(part, frame, gamma.value) for part in parts]
+    return shocks_in(
+        find_pieces(data, settings), stored_with(data), settings, least_ratio, progress
+    )
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def shocks_in(
+    pieces: Pieces,
+    stored: Mapping[str, Any],
+    settings: Settings,
+    least_ratio: float = LEAST_PRESSURE_RATIO,
+    progress: Callable[[float], None] = lambda fraction: None,
+) -> Shocks:
+    """For data that has been read already. ``stored`` is its field data."""
+    variables, frame = find_variables(pieces, settings), frame_around(pieces)
+    progress(0.1)
+    grid = band_cells(pieces, variables, least_ratio, frame.size)
+    if not any(ranks.gather(grid is not None)):
+        return Shocks()
+    progress(0.35)
+    frame = with_plane(frame, grid, pieces)
+    grid = None if grid is None else in_frame(grid, frame, pieces.dimension)
+    band = read_band(grid, pieces, variables)
+    candidates = find_candidates(band, least_ratio)
+    if candidates is None:
+        return Shocks()
+    progress(0.55)
+    sides = read_sides(band, band.values["velocity"] @ frame.axes.T, candidates)
+    progress(0.95)
+    parts = single_shocks(candidates, sides, variables, least_ratio)
+    if not parts:
+        return Shocks()
+    proven = Jumps.joined([part.jumps[part.proven] for part in parts])
+    gamma = find_gamma(proven, variables, settings, stored)
+    found = [_placed(part, frame, gamma.value) for part in parts]
     found.sort(key=lambda shock: -shock.median("pressure_ratio"))
     return Shocks(found, gamma, gas_law_notes(variables.law, settings))
 

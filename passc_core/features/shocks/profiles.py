@@ -22,6 +22,10 @@ _FARTHER = 0.01
 """What a step farther off costs, in bend over the steepest step: of straight runs the nearest wins."""
 _OVERSHOOT = 0.25
 """The most of a jump that a scheme's ripple takes back. More is the work of a fan beside it."""
+_RIPPLE = 0.5
+"""Of a rise. If this much is soon taken back on both sides, it is a sound wave's."""
+_STRONGEST_RIPPLE = 1.5
+"""A greater pressure ratio between two fans is a shock all the same."""
 _MOST_CARRIED = 0.5
 """Of the steepest step and of the state itself. A greater change is that of another wave."""
 
@@ -56,8 +60,20 @@ class Profiles:
                 is_level = self._unevenness(*pressure[:, step - 2 : step + 1].swapaxes(0, 1)) < 1
                 going &= (step - 2 < ends) | ~(is_level | (step - 2 >= ends + _RIPPLES))
 
-    def have_ended(self) -> np.ndarray:
-        return (self._ends < _STEPS).all(axis=0)
+    def are_clear(self) -> np.ndarray:
+        """Whether the rise ends on both sides, and is not one flank in a train of ripples."""
+        signed = _SIGNS[:, None, None] * self._pressure
+        at_ends = _SIGNS[:, None] * self._at_ends()[..., PRESSURE]
+        is_beyond = np.arange(_STEPS + 2)[:, None] >= self._ends[:, None]
+        lowest = np.where(is_beyond & np.isfinite(signed), signed, np.inf).min(axis=1)
+        is_ripple = (at_ends - lowest > _RIPPLE * at_ends.sum(axis=0)).all(axis=0)
+        is_ripple &= at_ends[BEHIND] < _STRONGEST_RIPPLE * -at_ends[AHEAD]
+        return (self._ends < _STEPS).all(axis=0) & ~is_ripple
+
+    def _at_ends(self) -> np.ndarray:
+        """The states where the jump ends on each side, or where it was last seen."""
+        last = (np.isfinite(self._pressure).sum(axis=1) - 1).clip(0, self._ends)
+        return np.take_along_axis(self._states, last[:, None, :, None], axis=1)[:, 0]
 
     def core(self) -> np.ndarray:
         """The two states that are 1½ steps from the sheet, or ½ beside a wall."""
@@ -65,9 +81,7 @@ class Profiles:
 
     def settled(self, side: int) -> np.ndarray:
         """The state from the straightest three steps past the end, or else the one at the end."""
-        point = np.arange(self._ends.shape[1])
-        last = (np.isfinite(self._pressure).sum(axis=1) - 1).clip(0, self._ends)
-        at_ends = [self._states[each, last[each], point] for each in (AHEAD, BEHIND)]
+        point, at_ends = np.arange(self._ends.shape[1]), self._at_ends()
         first, second, third = (self._states[side, k : _STEPS + k] for k in range(3))
         carried = self._carried_back(first, second, third)
         undone = _SIGNS[side] * (at_ends[side] - carried)[..., PRESSURE]

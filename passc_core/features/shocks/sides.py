@@ -25,7 +25,7 @@ class Sides:
     """``whole`` is the jump between the two sides, and ``core`` that over the middle three cells.
 
     ``widths`` is the jump in pressure over its steepest slope. Where ``is_clear`` is not set, the
-    rise runs into a wall or goes on out of reach, and ``whole`` is only the part that was seen.
+    rise runs into a wall, goes on out of reach, or is soon undone.
     """
 
     whole: Jumps
@@ -85,7 +85,7 @@ def read_sides(band: Band, velocity: np.ndarray, candidates: Candidates) -> Side
     profiles = Profiles(sample, points, steps)
     ahead, behind = profiles.settled(AHEAD), profiles.settled(BEHIND)
     widths = spacings * (behind[:, PRESSURE] - ahead[:, PRESSURE]) / profiles.steepest
-    columns = [ahead, behind, *profiles.core(), widths, profiles.have_ended()]
+    columns = [ahead, behind, *profiles.core(), widths, profiles.are_clear()]
     whole = np.full((len(sheet.points), 26), np.nan)
     for numbers, part in ranks.gather((own, np.column_stack(columns))):
         whole[numbers] = part
