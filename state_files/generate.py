@@ -17,7 +17,7 @@ for name, build in scenes.BUILDERS.items():
     simple.ResetSession()
     simple._DisableFirstRenderCameraReset()
     build(manifest)
-    scenes.fit()
+    scenes.fit_scene(name)
     path = Path(__file__).with_name(f"{name}.pvsm")
     simple.SaveState(str(path))
     # A state holds absolute paths. With a bare name, ParaView asks where the run is.

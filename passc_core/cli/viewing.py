@@ -13,7 +13,7 @@ from passc_core.cli.options import Source, Sources, reads_a_result
 from passc_core.errors import InputError
 from passc_core.launching import paraview
 
-State = StrEnum("State", ["inspection", "comparison", "differences", "surface"])
+State = StrEnum("State", ["inspection", "comparison", "differences", "surface", "shocks"])
 
 
 @reads_a_result
@@ -35,7 +35,7 @@ def view(
         "time": time,
         "settings": asdict(settings_from(**options)),
     }
-    compares = state != State.inspection
+    compares = state not in (State.inspection, State.shocks)
     with tempfile.TemporaryDirectory(prefix="passc-") as scratch:
         if is_run(source):
             run = open_run(source)

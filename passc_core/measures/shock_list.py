@@ -14,7 +14,7 @@ MEDIANS = (
     "pressure_ratio", "normal_mach", "shock_angle", "density_ratio", "temperature_ratio",
     "shock_speed", "speed_uncertainty", "shock_width", "rankine_hugoniot_mismatch",
 )  # fmt: skip
-COLUMNS = ("shock", *MEDIANS[:2], "size", *MEDIANS[2:], "x", "y", "z")
+COLUMNS = ("shock", *MEDIANS[:2], "size", *MEDIANS[2:], "proven_share", "x", "y", "z")
 _POOR_MISMATCH = 0.15
 """Above this the states were read too near other waves, or on too few cells, to be accurate."""
 
@@ -26,6 +26,7 @@ def shock_rows(shocks: Shocks) -> list[dict[str, Any]]:
 def _row(number: int, shock: Shock) -> dict[str, Any]:
     centre = np.average(shock.sheet.points, axis=0, weights=shock.sheet.point_sizes)
     values = {name: shock.median(name) for name in MEDIANS}
+    values["proven_share"] = float(np.average(shock.proven, weights=shock.sheet.point_sizes))
     values.update(shock=number, size=shock.size, **dict(zip("xyz", centre.tolist())))
     return {name: values[name] for name in COLUMNS}
 

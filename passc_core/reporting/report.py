@@ -15,6 +15,7 @@ from passc_core.reporting.overlay import overlay
 from passc_core.reporting.page import write_page
 from passc_core.reporting.panels import Sheet, compose, draw_panels, save, save_animation
 from passc_core.reporting.sheets import Sheets
+from passc_core.reporting.shocks import shock_map
 from passc_core.runs.folder import HISTORY, is_run, open_run
 from passc_core.views.framing import Framing
 
@@ -81,6 +82,8 @@ def figures_of(
         yield "cross-sections", "Cross-sections", figure
     if figure := profiles.wall_pressures(results):
         yield "wall-pressure", "The wall's pressure, and its forces without friction", figure
+    if figure := shock_map(next(iter(results.values()))):
+        yield "shocks", "Every shock, numbered as by passc shocks, over a schlieren picture", figure
     for sheet in others:
         yield sheet.name, sheet.caption, compose(sheet)
 

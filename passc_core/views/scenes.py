@@ -18,6 +18,7 @@ from passc_core.runs.folder import open_run
 from passc_core.views import style
 from passc_core.views.fitting import fit, go_to_time
 from passc_core.views.overrides import override
+from passc_core.views.shock_scene import fit_shocks, show_shocks
 
 _SERIES = {
     "density_ratio": ("Density / free stream", "0 0.45 0.7"),
@@ -32,21 +33,9 @@ def _reader(path: str, field: str, name: str | None = None) -> Any:
     return reader
 
 
-def _lay_out(left: Any, right: Any, share: float = 0.5) -> None:
-    """A view that is in no layout would open as a blank window."""
-    layout = simple.GetLayout(left) or simple.CreateLayout("PASSC")
-    for view in (left, right):
-        with contextlib.suppress(AttributeError):
-            simple.GetLayout(view).RemoveView(view.SMProxy)
-    layout.SplitHorizontal(0, share)
-    layout.AssignView(1, left)
-    layout.AssignView(2, right)
-    simple.SetActiveView(left)
-
-
 def _pair(titles: tuple[str, str], flat: bool = True) -> list[Any]:
     views = [style.new_view(flat) for _ in titles]
-    _lay_out(*views)
+    style.lay_out(*views)
     for view, title in zip(views, titles):
         label = simple.Show(simple.Text(registrationName=f"Title: {title}", Text=title), view)
         label.Color, label.FontSize, label.Bold, label.WindowLocation = (
@@ -61,7 +50,7 @@ def _pair(titles: tuple[str, str], flat: bool = True) -> list[Any]:
 
 def inspect(source: Any, settings: Settings | None = None) -> None:
     view, chart = style.new_view(), simple.CreateView("XYChartView")
-    _lay_out(view, chart, 0.6)
+    style.lay_out(view, chart, 0.6)
     field = simple.PASSCFlowQuantities(registrationName="Quantities", Input=source)
     front = simple.PASSCShockFront(registrationName="Front", Input=source, ShowBillig=0)
     standoff = simple.PASSCStandOffDistance(registrationName="Stand-off", Input=source)
@@ -125,6 +114,7 @@ BUILDERS = {
     "comparison": _comparison,
     "differences": _differences,
     "surface": _surface,
+    "shocks": lambda path: show_shocks(_reader(path, "FEM", "Case")),
 }
 
 
@@ -143,7 +133,7 @@ def open_scene(
         source = getattr(simple, reader)(FileName=path) if reader else simple.OpenDataFile(path)
         simple.RenameSource("Case", source)
         go_to_time(source, time)
-        inspect(source, settings)
+        (show_shocks if name == "shocks" else inspect)(source, settings)
     else:
         with tempfile.TemporaryDirectory() as folder:
             state = Path(folder, "state.pvsm")
@@ -151,7 +141,14 @@ def open_scene(
             simple.LoadState(str(state))
         for source in simple.GetSources().values():
             override(source, settings)
-    fit(settings, time)
+    fit_scene(name, settings, time)
+
+
+def fit_scene(name: str, settings: Settings | None = None, time: float | None = None) -> None:
+    if name == "shocks":
+        fit_shocks(time)
+    else:
+        fit(settings, time)
 
 
 def _pointed_at(name: str, path: str, time: float | None) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -23,6 +24,18 @@ def new_view(flat: bool = True) -> Any:
     view.InteractionMode = "2D" if flat else "3D"
     view.CameraParallelProjection = 1
     return view
+
+
+def lay_out(left: Any, right: Any, share: float = 0.5, stacked: bool = False) -> None:
+    """A view that is in no layout would open as a blank window."""
+    layout = simple.GetLayout(left) or simple.CreateLayout("PASSC")
+    for view in (left, right):
+        with contextlib.suppress(AttributeError):
+            simple.GetLayout(view).RemoveView(view.SMProxy)
+    (layout.SplitVertical if stacked else layout.SplitHorizontal)(0, share)
+    layout.AssignView(1, left)
+    layout.AssignView(2, right)
+    simple.SetActiveView(left)
 
 
 def show_field(source: Any, view: Any, array: str, lit: bool = False) -> Any:

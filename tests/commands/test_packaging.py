@@ -45,7 +45,7 @@ def test_the_base_install_of_a_wheel_views_a_finished_run(source, sharp, desktop
         "differences.png" in passc("render", sharp, "-o", tmp_path / "figures", **installed).stdout
     )
     assert (
-        len(list((tmp_path / "env").glob("lib/*/site-packages/passc_core/state_files/*.pvsm"))) == 4
+        len(list((tmp_path / "env").glob("lib/*/site-packages/passc_core/state_files/*.pvsm"))) == 5
     )
     assert view_messages(sharp, desktop, **installed) == ""
     assert "[solve]" in passc("solve", "demo", "-o", "run", status=2, **installed).stderr

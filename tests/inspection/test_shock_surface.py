@@ -187,6 +187,11 @@ def test_any_bow_shock_is_one_shock_as_strong_as_the_free_stream_makes_it(seed):
     assert np.median(shock.arrays["normal_mach"][nose]) == pytest.approx(draw.mach, rel=0.05)
 
 
+def test_a_fitted_shock_between_double_nodes_is_found():
+    (shock,) = find_shocks(build(Draw(mesh="fitted"))[0], Settings()).found
+    assert shock.arrays["pressure_ratio"].max() == pytest.approx(29, rel=0.02)
+
+
 def test_a_hot_gas_has_its_own_jump_and_the_cold_gass_mach_number():
     (shock,) = find_shocks(build(Draw(hot=True, mach=15, solver="su2"))[0], Settings()).found
     nose = shock.arrays["shock_angle"].argmax()

@@ -58,7 +58,8 @@ def test_after_install_a_user_opens_a_case_applies_a_filter_and_changes_it(
 
 
 @pytest.mark.parametrize(
-    ("state", "views"), [("inspection", 1), ("comparison", 2), ("differences", 2), ("surface", 2)]
+    ("state", "views"),
+    [("inspection", 1), ("comparison", 2), ("differences", 2), ("surface", 2), ("shocks", 1)],
 )
 def test_a_state_opens_on_a_moved_run_with_no_message(desktop, sharp, tmp_path, state, views):
     job = {"task": "view", "state": state, "source": str(sharp / "case.passc")}

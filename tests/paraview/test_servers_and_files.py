@@ -78,7 +78,7 @@ def test_other_solvers_files_give_the_commands_numbers(pvpython, external, tmp_p
 def test_render_makes_every_figure_and_one_page(sharp, known, tmp_path):
     passc("render", sharp, "-o", tmp_path / "run", environment={"DISPLAY": ""})
     names = "overview mesh mach pressure temperature density cross-sections differences surface training"
-    names += " wall-pressure"
+    names += " wall-pressure shocks"
     assert {path.stem for path in (tmp_path / "run").glob("*.png")} == set(names.split())
     for name in ("overview", "surface", "density"):
         with Image.open(tmp_path / "run" / f"{name}.png") as picture:
@@ -87,7 +87,7 @@ def test_render_makes_every_figure_and_one_page(sharp, known, tmp_path):
     with Image.open(tmp_path / "run" / "animation.gif") as animation:
         assert animation.n_frames == 5
     page = (tmp_path / "run" / "report.html").read_text()
-    assert page.count('src="data:image/') == page.count("src=") == 12
+    assert page.count('src="data:image/') == page.count("src=") == 13
     assert "&lt;b&gt; &amp; co" in page and "<b>" not in page
 
     passc("render", known, cwd=tmp_path)

@@ -49,7 +49,7 @@ def test_labels_lie_inside_each_figure_and_cover_nothing(draw, tmp_path):
     for panel in (panel for sheet in sheets for row in sheet.rows for panel in row):
         panel.file = tmp_path / "panel.png"
     figures = {name: figure for name, _, figure in figures_of(results, sheets)}
-    for name in ("overview", "mesh", "density", "cross-sections", "wall-pressure"):
+    for name in ("overview", "mesh", "density", "cross-sections", "wall-pressure", "shocks"):
         figure = figures[name]
         FigureCanvasAgg(figure)
         figure.draw_without_rendering()

@@ -65,6 +65,7 @@ def band_cells(pieces: Pieces, variables: Variables, least_ratio: float, size: f
     if pieces.on_cells:
         steps = [highest - own for highest, own in zip(highest_nearby(levels), levels)]
     else:
+        joints.combine(np.maximum, levels)  # a fitted shock lies between two nodes at one place
         steps = [_range_in_cells(mesh, level) for mesh, level in zip(meshes, levels)]
     del levels
     least = least_step(least_ratio)
@@ -87,21 +88,24 @@ def band_cells(pieces: Pieces, variables: Variables, least_ratio: float, size: f
 
 
 def read_band(grid: Any, pieces: Pieces, variables: Variables) -> Band:
-    """Cell values are averaged over all the cells that meet at a node, on whichever rank."""
+    """Values are averaged over all the cells, or nodes, that meet at a place, on whichever rank."""
     grid = _empty_grid(pieces) if grid is None else grid
     corners = Corners(grid, keep=True)
     points = coordinates(grid)
     joints = Joints([np.arange(len(points))], [points], 1.0)
+
+    def summed(values: np.ndarray) -> np.ndarray:
+        columns = values.T if values.ndim > 1 else [values]
+        sums = np.column_stack([corners.sum_around(c) if pieces.on_cells else c for c in columns])
+        sums = sums.astype(float, copy=False)
+        joints.combine(np.add, [sums])
+        return sums
+
     arrays = pieces.arrays(grid)
-    if pieces.on_cells:
-        counts = corners.sum_around()
-        joints.combine(np.add, [counts])
-        for name in pieces.names.arrays:
-            columns = arrays[name].T if arrays[name].ndim > 1 else [arrays[name]]
-            sums = np.column_stack([corners.sum_around(column) for column in columns])
-            joints.combine(np.add, [sums])
-            means = sums / counts[:, None]
-            arrays[name] = means if arrays[name].ndim > 1 else means[:, 0]
+    counts = summed(np.ones(corners.cell_count if pieces.on_cells else corners.node_count))
+    for name in pieces.names.arrays:
+        means = summed(arrays[name]) / counts
+        arrays[name] = means if arrays[name].ndim > 1 else means[:, 0]
     return Band(grid, corners, joints, variables.values(arrays.__getitem__))
 
 

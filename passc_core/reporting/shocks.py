@@ -1,0 +1,134 @@
+"""The figure of every shock, coloured by its strength, over a schlieren picture with the body."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LightSource, LogNorm
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import LogLocator, MaxNLocator
+from matplotlib.tri import Triangulation
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+
+from passc_core.errors import PasscError
+from passc_core.features.shocks import Shock, shocks_in
+from passc_core.features.shocks.sheet import directions, facet_vectors
+from passc_core.measures.measurement import Measurement
+from passc_core.measures.wall import find_wall_pressures
+from passc_core.reporting.panels import DPI
+from passc_core.views.framing import Framing
+
+_HEIGHT = 5.0
+_WIDEST = 10.0
+"""Of the flat picture, in inches."""
+_PALEST, _DARKEST = 0.96, 0.6
+"""The schlieren picture's greys, on which both ends of the shocks' colours must show."""
+
+
+def shock_map(result: Measurement) -> Figure | None:
+    """None if there is no shock. 3D data has its cut on the left, and its surfaces on the right."""
+    read = result.detection.result
+    try:
+        shocks = shocks_in(read.pieces, read.stored, read.settings).found
+    except PasscError:  # it has no velocity
+        return None
+    if not shocks:
+        return None
+    framing = Framing(result.detection)
+    aspect = float(np.divide(*framing.whole.size))
+    height = min(_HEIGHT, _WIDEST / aspect)
+    widths = [aspect * height + 0.8] + [_HEIGHT] * read.is_3d
+    figure = Figure((sum(widths) + 1.1, height + 0.7), DPI, layout="compressed")
+    places = figure.add_gridspec(1, len(widths), width_ratios=widths)
+    strongest = max(shock.arrays["pressure_ratio"][shock.proven].max() for shock in shocks)
+    colours = ScalarMappable(LogNorm(1, strongest), "viridis")
+    axis = figure.add_subplot(places[0])
+    _schlieren(axis, result, framing)
+    for number, shock in enumerate(shocks):
+        _curve(axis, shock, number, colours, framing)
+    if read.is_3d:
+        _surfaces(figure.add_subplot(places[1], projection="3d"), shocks, colours, framing)
+    ticks = LogLocator(subs=(1, 2, 5)) if strongest > 5 else MaxNLocator(5)
+    legend = figure.colorbar(colours, ax=axis, label="$p_2 / p_1$", ticks=ticks, format="%g")
+    legend.minorticks_off()
+    return figure
+
+
+def _schlieren(axis: Axes, result: Measurement, framing: Framing) -> None:
+    flow = result.flow
+    steepness = flow.mesh.gradient_size(np.log(np.fmax(flow.states[:, 0], 1e-3)))
+    darkness = 1 - np.exp(-2 * steepness / max(np.percentile(steepness, 90), 1e-300))
+    greys = _PALEST + (_DARKEST - _PALEST) * darkness
+    for points in framing.copies(flow.aligned):
+        mesh = Triangulation(points[:, 0], points[:, 1], flow.mesh.triangles)
+        axis.tripcolor(mesh, greys, shading="gouraud", cmap="gray", vmin=0, vmax=1)
+    for outline in framing.outlines:
+        axis.fill(*outline.T, color="0.4", linewidth=0, zorder=0)
+        axis.plot(*outline.T, color="black", linewidth=0.7)
+    (across, up), window = framing.axis_names, framing.whole
+    axis.set(xlabel=across, ylabel=up, xlim=window[:2], ylim=window[2:], aspect=1)
+    axis.locator_params(nbins=5, steps=[1, 2, 5, 10])
+
+
+def _curve(
+    axis: Axes, shock: Shock, number: int, colours: ScalarMappable, framing: Framing
+) -> None:
+    flow, sheet = framing.detection.flow, shock.sheet
+    corners = np.column_stack([sheet.points, shock.arrays["pressure_ratio"]])[sheet.facets]
+    if sheet.facets.shape[1] == 3:
+        corners = _cut(corners, flow.plane.heights(corners[..., :3]))
+    aligned = flow.plane.flatten(corners[..., :3].reshape(-1, 3)) @ flow.stream.axes.T
+    shades = colours.to_rgba(corners[..., 3].mean(axis=1))
+    for points in framing.copies(aligned):
+        lines = list(points.reshape(-1, 2, 2))
+        axis.add_collection(LineCollection(lines, colors=shades, linewidths=2.5, capstyle="round"))
+    points = framing.shown(aligned)
+    points = points[framing.whole.holds(points)]
+    if len(points):
+        along = points[:, np.ptp(points, axis=0).argmax()]
+        axis.annotate(
+            str(number),
+            tuple(points[abs(along - along.min() - 0.6 * np.ptp(along)).argmin()]),
+            xytext=(-5, 5),
+            textcoords="offset points",
+            ha="right",
+            path_effects=[withStroke(linewidth=2.4, foreground="white")],
+        )
+
+
+def _cut(corners: np.ndarray, heights: np.ndarray) -> np.ndarray:
+    """The segments in which triangles meet a plane, from their corners' values and heights over it."""
+    above = heights > 0
+    triangle, first = np.nonzero(above != np.roll(above, -1, axis=1))
+    second = (first + 1) % 3
+    low, high = heights[triangle, first], heights[triangle, second]
+    share = (low / (low - high))[:, None]
+    ends = (1 - share) * corners[triangle, first] + share * corners[triangle, second]
+    return ends.reshape(-1, 2, corners.shape[2])
+
+
+def _surfaces(axis: Any, shocks: list[Shock], colours: ScalarMappable, framing: Framing) -> None:
+    """The half of each shock that would hide the body is left out."""
+    plane = framing.detection.flow.plane
+    triangles = np.vstack([shock.sheet.points[shock.sheet.facets] for shock in shocks])
+    ratios = np.concatenate([s.arrays["pressure_ratio"][s.sheet.facets].mean(1) for s in shocks])
+    heights = plane.heights(triangles.mean(axis=1))
+    side = 1 if (heights > 0).mean() > 0.5 else -1
+    kept = side * heights > 0
+    walls = find_wall_pressures(framing.detection) if framing.detection.solids else []
+    triangles = np.vstack([triangles[kept], *(wall.points[wall.cells] for wall in walls)])
+    shades = np.full((len(triangles), 3), 0.75)
+    shades[: kept.sum()] = colours.to_rgba(ratios[kept])[:, :3]
+    triangles = triangles @ np.array([framing.axes[0], side * plane.normal, framing.axes[1]]).T
+    lit = abs(directions(facet_vectors(triangles)) @ LightSource(235, 35).direction)
+    shades *= 0.6 + 0.4 * lit[:, None]
+    axis.add_collection3d(Poly3DCollection(triangles, facecolors=shades, antialiased=False))
+    low, high = triangles.min(axis=(0, 1)), triangles.max(axis=(0, 1))
+    axis.set(**{f"{name}lim": ends for name, *ends in zip("xyz", low, high)})
+    axis.set_box_aspect(high - low)
+    axis.set_proj_type("ortho")
+    axis.view_init(18, -118)
+    axis.set_axis_off()
