@@ -82,7 +82,19 @@ def extract_cells(dataset: Any, cells: np.ndarray) -> Any:
     extraction = vtkExtractCells()
     extraction.SetCellIds(np.ascontiguousarray(cells, np.int64), len(cells))
     extraction.AssumeSortedAndUniqueIdsOn()
-    return passed_through(extraction, dataset)
+    return passed_through(extraction, _without_empty_faces(dataset))
+
+
+def _without_empty_faces(dataset: Any) -> Any:
+    """Before VTK 9.4, a grid may have empty lists of polyhedra's faces, which crash vtkExtractCells."""
+    is_older = dataset.IsA("vtkUnstructuredGrid") and not hasattr(dataset, "GetPolyhedronFaces")
+    locations = dataset.GetFaceLocations() if is_older else None
+    if locations is None or locations.GetNumberOfValues():
+        return dataset
+    mended = dataset.NewInstance()
+    mended.ShallowCopy(dataset)
+    mended.SetCells(dataset.GetCellTypesArray(), dataset.GetCells(), None, None)
+    return mended
 
 
 def cell_lists(cells: Any) -> tuple[np.ndarray, np.ndarray]:

@@ -16,7 +16,7 @@ from passc_core.views.overrides import override
 
 _PALE_GREYS = [0.0, 0.62, 0.62, 0.62, 1.0, 0.96, 0.96, 0.96]
 """For the schlieren picture, on which both ends of the shocks' colours must show."""
-_TABLE_SHARE = 0.22
+_TABLE_SHARE = 0.3
 _HIDDEN_COLUMNS = ("Block Name", "Row ID", "count", "gamma", "x", "y", "z")
 
 
