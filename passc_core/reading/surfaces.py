@@ -13,6 +13,8 @@ from vtkmodules.vtkFiltersCore import vtkCutter, vtkTriangleFilter
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
 from passc_core.errors import InputError
+from passc_core.geometry import border
+from passc_core.geometry.corners import Corners
 from passc_core.geometry.grouping import spread
 from passc_core.geometry.plane import Plane
 from passc_core.geometry.rim import area_vectors, find_joints
@@ -28,7 +30,8 @@ from passc_core.reading.datasets import (
 )
 
 _ASKEW = np.array([1.0, 0.618, 0.414])
-_OWNERS = "passc_owner"
+_OWNERS, _ON_BORDER = "passc_owner", "passc_on_border"
+_MANY_CELLS = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,6 +144,24 @@ def _fans(points: np.ndarray, nodes: np.ndarray, offsets: np.ndarray) -> tuple[n
 
 
 def _skin(dataset: Any) -> Surface:
+    """Of a large mesh, from the cells at its boundary: VTK's list of all faces is twice its size."""
+    is_large = dataset.IsA("vtkUnstructuredGrid") and dataset.GetNumberOfCells() > _MANY_CELLS
+    if not (is_large and set(cell_types(dataset)) <= border.CELL_TYPES):
+        return _outer_faces(dataset)
+    mesh, marked = Corners(dataset), dataset.NewInstance()
+    on_border = border.border_nodes(mesh).view(np.uint8)
+    marked.ShallowCopy(dataset)
+    add_arrays(marked.GetPointData(), {_ON_BORDER: on_border})
+    outermost = np.flatnonzero(mesh.over_cells(np.maximum, on_border))
+    shell = _outer_faces(extract_cells(marked, outermost))
+    is_inner = ~shell.point_arrays.pop(_ON_BORDER)[shell.triangles].all(axis=1)
+    is_kept = np.bincount(shell.polygons, is_inner) == 0
+    outer = shell.part(is_kept[shell.polygons])
+    on_cells = {name: values[is_kept] for name, values in outer.cell_arrays.items()}
+    return replace(outer, polygons=np.cumsum(is_kept)[outer.polygons] - 1, cell_arrays=on_cells)
+
+
+def _outer_faces(dataset: Any) -> Surface:
     """A mirrored or carelessly numbered cell is inside out, so each face is checked by its cell."""
     numbered = dataset.NewInstance()
     numbered.ShallowCopy(dataset)

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
-from passc_core.features.shocks.corners import Corners
 from passc_core.features.shocks.joints import Joints
 from passc_core.features.shocks.variables import Variables
+from passc_core.geometry.corners import Corners
 from passc_core.geometry.vtk_arrays import add_arrays, make_grid
 from passc_core.reading.arrays import Values
 from passc_core.reading.datasets import coordinates, extract_cells, named_arrays, passed_through

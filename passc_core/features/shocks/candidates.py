@@ -12,9 +12,9 @@ import numpy as np
 from vtkmodules.vtkFiltersCore import vtkContourGrid
 
 from passc_core.features.shocks.band import RINGS, WIDEST, Band, least_step
-from passc_core.features.shocks.corners import Corners
 from passc_core.features.shocks.joints import place_keys
 from passc_core.features.shocks.sheet import Sheet, directions, dot, facet_vectors, lengths
+from passc_core.geometry.corners import Corners
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.reading import ranks
 from passc_core.reading.datasets import (

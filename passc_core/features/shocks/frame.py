@@ -9,7 +9,7 @@ import numpy as np
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 
-from passc_core.features.shocks.corners import Corners
+from passc_core.geometry.corners import Corners
 from passc_core.geometry.plane import Plane
 from passc_core.geometry.vtk_arrays import make_points
 from passc_core.reading import ranks

@@ -55,12 +55,7 @@ class Corners:
         result = np.zeros(self.node_count, np.float32 if cell_values is None else float)
         for cells, nodes in self.blocks():
             weights = None if cell_values is None else np.tile(cell_values[cells], len(nodes))
-            first, last = nodes.min(), nodes.max()
-            if last - first < 32 * nodes.size:
-                result[first : last + 1] += np.bincount((nodes - first).ravel(), weights)
-            else:  # the numbering is scattered over a large mesh
-                used, place = np.unique(nodes.ravel(), return_inverse=True)
-                result[used] += np.bincount(place, weights)
+            add_to_nodes(result, nodes, weights)
         return result
 
     def nodes_of(self, chosen: np.ndarray) -> np.ndarray:
@@ -84,6 +79,16 @@ class Corners:
             )
         matrix = _index_to_space(data)
         return (np.column_stack(indices) + data.GetExtent()[::2]) @ matrix[:, :3].T + matrix[:, 3]
+
+
+def add_to_nodes(sums: np.ndarray, nodes: np.ndarray, weights: np.ndarray | None) -> None:
+    """As `np.add.at`, which is slow in NumPy 1, at a cost that does not grow with ``sums``."""
+    first, last = nodes.min(), nodes.max()
+    if last - first < 32 * nodes.size:
+        sums[first : last + 1] += np.bincount((nodes - first).ravel(), weights)
+    else:  # the numbering is scattered over a large mesh
+        used, place = np.unique(nodes.ravel(), return_inverse=True)
+        sums[used] += np.bincount(place, weights)
 
 
 def _shape(grid: Any) -> tuple[int, ...]:
