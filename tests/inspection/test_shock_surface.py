@@ -213,7 +213,8 @@ def test_other_peoples_wedge_and_fin(external):
     assert wedge["shock_angle"] == pytest.approx(39.31, abs=0.5)
     assert wedge["pressure_ratio"] == pytest.approx(1.7066, rel=0.02)
     bow = find_shocks(read_source(external / "solutions/bluntfinxyz.bin"), Settings()).found[0]
-    nose = bow.proven & (bow.arrays["shock_angle"] > 80)
+    above_separation = bow.sheet.points[:, 2] > 2
+    nose = above_separation & (bow.arrays["shock_angle"] > 80)
     assert np.median(bow.arrays["normal_mach"][nose]) == pytest.approx(2.95, rel=0.05)
 
 

@@ -11,10 +11,17 @@ from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
 from passc_core.features.shocks.joints import Joints
 from passc_core.features.shocks.variables import Variables
+from passc_core.geometry import border
 from passc_core.geometry.corners import Corners
 from passc_core.geometry.vtk_arrays import add_arrays, make_grid
 from passc_core.reading.arrays import Values
-from passc_core.reading.datasets import coordinates, extract_cells, named_arrays, passed_through
+from passc_core.reading.datasets import (
+    cell_types,
+    coordinates,
+    extract_cells,
+    named_arrays,
+    passed_through,
+)
 from passc_core.reading.pieces import Pieces
 
 WIDEST = 8
@@ -128,7 +135,10 @@ def _range_in_cells(mesh: Corners, values: np.ndarray) -> np.ndarray:
 
 
 def _border_nodes(mesh: Corners) -> np.ndarray:
-    """Counting cells is many times quicker than finding the faces that have no neighbour."""
+    """Those that other pieces may share. For other cells than the usual solids, it is a good guess."""
+    grid = mesh.dataset
+    if grid.IsA("vtkUnstructuredGrid") and set(cell_types(grid)) <= border.CELL_TYPES:
+        return np.flatnonzero(border.border_nodes(mesh))
     counts = mesh.sum_around()
     usual = np.median(counts[:: len(counts) // 5000 + 1])
     return np.flatnonzero((counts < _BORDER * usual) | (usual < 3))

@@ -90,6 +90,8 @@ class Profiles:
         usable &= undone < _OVERSHOOT * (at_ends[BEHIND] - at_ends[AHEAD])[:, PRESSURE]
         bend = abs(first - 2 * second + third)[..., PRESSURE]
         score = bend / np.minimum(self.steepest, second[..., PRESSURE]) + _FARTHER * steps
+        if side == AHEAD:  # here the gas is seldom changing, and a slope is more likely a ripple's
+            score += abs(carried[..., PRESSURE] / second[..., PRESSURE] - 1)
         best = np.where(usable, score, np.inf).argmin(axis=0)
         return np.where(usable.any(axis=0)[:, None], carried[best, point], at_ends[side])
 
