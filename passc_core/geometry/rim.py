@@ -18,6 +18,7 @@ _LOOK_BEYOND = 0.05
 """In face sizes: past the sliver at a hanging node on a curve, but short of a thin body's far side."""
 _HULL_SLACK = 2e-3
 """How far, in radians, rounding may tilt a face of the convex hull."""
+_IN_CACHE = 2048
 _SINGLE_PRECISION = 2e-7
 _PROBES = {size: np.random.default_rng(0).normal(size=(16 * size, size)) for size in (2, 3)}
 
@@ -115,12 +116,12 @@ def find_rim(points: np.ndarray, faces: np.ndarray, polygons: np.ndarray | None 
     outermost = _on_convex_hull(centres, normals / areas)
     exposed, inner = ~repeated, np.flatnonzero(~outermost)
     if len(inner):
-        reach = (_LOOK_BEYOND * _sizes(areas, faces.shape[1]) * normals / areas)[inner]
-        looks = np.vstack([centres[inner] + reach, centres[inner] - reach / 10])
-        beyond, within = np.split(coverage(corners, normals, looks), 2)
-        exposed[inner] &= beyond < 0.5
-        shared = inner[exposed[inner] & (within > 1.5)]
-        exposed[shared] = ~_overlain(centres[shared], normals[shared])
+        reach = _LOOK_BEYOND * _sizes(areas, faces.shape[1]) * normals / areas
+        is_seam = coverage(corners, normals, (centres + reach)[inner]) > 0.5
+        exposed[inner[is_seam]] = False
+        if is_seam.any() and len(inner := inner[exposed[inner]]):
+            shared = inner[coverage(corners, normals, (centres - reach / 10)[inner]) > 1.5]
+            exposed[shared] = ~_overlain(centres[shared], normals[shared])
     return Rim(points, *(a[exposed] for a in (faces, joints, normals, outermost, origins)))
 
 
@@ -149,11 +150,17 @@ def _twins(
 
 def _on_convex_hull(centres: np.ndarray, unit_normals: np.ndarray) -> np.ndarray:
     """Whether none of the faces that lie furthest out, in many directions, is beyond each face."""
+    centres = centres - centres.mean(axis=0)
     extent = np.ptp(centres, axis=0).clip(min=1e-300)
-    extremes = centres[np.unique((centres @ (_PROBES[len(extent)] / extent).T).argmax(axis=0))]
-    outermost = np.ones(len(centres), bool)
-    for some in np.array_split(extremes, 1 + len(extremes) * len(centres) // 100_000):
-        offsets = some.T[:, :, None] - centres.T[:, None]
-        rise = (offsets * unit_normals.T[:, None]).sum(axis=0)
-        outermost &= (rise <= _HULL_SLACK * np.sqrt((offsets**2).sum(axis=0))).all(axis=0)
-    return outermost
+    ways = _PROBES[len(extent)] / extent
+    extremes = centres[sorted({int((centres @ way).argmax()) for way in ways})]
+
+    def is_outermost(faces: slice) -> np.ndarray:
+        own, normals = centres[faces], unit_normals[faces]
+        rise = extremes @ normals.T - np.einsum("ij,ij->i", own, normals)
+        squares = (extremes**2).sum(axis=1)[:, None] + np.einsum("ij,ij->i", own, own)
+        squared_distance = squares - 2 * extremes @ own.T + 1e-14 * (extent @ extent)
+        return ~((rise > 0) & (rise**2 > _HULL_SLACK**2 * squared_distance)).any(axis=0)
+
+    starts = range(0, len(centres), _IN_CACHE)
+    return np.concatenate([is_outermost(slice(start, start + _IN_CACHE)) for start in starts])

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import VTK_POLYGON, VTK_QUAD, VTK_TRIANGLE, vtkPlane
 from vtkmodules.vtkFiltersCore import vtkCutter, vtkTriangleFilter
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
@@ -32,6 +33,7 @@ from passc_core.reading.datasets import (
 _ASKEW = np.array([1.0, 0.618, 0.414])
 _OWNERS, _ON_BORDER = "passc_owner", "passc_on_border"
 _MANY_CELLS = 200_000
+_AT_ONCE = 2**20
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,10 +103,21 @@ def cut(datasets: Sequence[Any], plane: Plane) -> Surface:
         cutter.SetCutFunction(knife)
         cutter.GenerateTrianglesOff()  # one polygon for each cell, so that each counts once
         cutter.SetOutputPointsPrecision(cutter.DOUBLE_PRECISION)
-        parts.append(passed_through(cutter, dataset))
+        parts.append(passed_through(cutter, _cells_on(plane, dataset)))
     with ranks.together():
         sections = [_surface(part) for part in parts if part.GetNumberOfPolys()]
     return _joined(sections)
+
+
+def _cells_on(plane: Plane, dataset: Any) -> Any:
+    """Picking the few cells of an unstructured grid that a plane meets is quicker than VTK's cut."""
+    if not dataset.IsA("vtkUnstructuredGrid"):
+        return dataset
+    points = vtk_to_numpy(dataset.GetPoints().GetData())
+    heights = (plane.heights(points[i : i + _AT_ONCE]) for i in range(0, len(points), _AT_ONCE))
+    above_or_below = np.concatenate([(h >= 0) * np.uint8(1) | (h <= 0) * np.uint8(2) for h in heights])
+    sides = Corners(dataset).over_cells(np.bitwise_or, above_or_below)
+    return extract_cells(dataset, np.flatnonzero(sides == 3))
 
 
 def _as_polygons(dataset: Any) -> Any:
