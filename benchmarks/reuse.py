@@ -10,7 +10,8 @@ from typing import Any
 from paraview import servermanager, simple
 
 memory: Any = sys.modules["passc_filters.memory"]
-find, times = memory.find, []
+find = memory.find
+times: list[float] = []
 
 
 def timed_find(*arguments: Any) -> Any:

@@ -115,7 +115,9 @@ def _cells_on(plane: Plane, dataset: Any) -> Any:
         return dataset
     points = vtk_to_numpy(dataset.GetPoints().GetData())
     heights = (plane.heights(points[i : i + _AT_ONCE]) for i in range(0, len(points), _AT_ONCE))
-    above_or_below = np.concatenate([(h >= 0) * np.uint8(1) | (h <= 0) * np.uint8(2) for h in heights])
+    above_or_below = np.concatenate(
+        [(h >= 0) * np.uint8(1) | (h <= 0) * np.uint8(2) for h in heights]
+    )
     sides = Corners(dataset).over_cells(np.bitwise_or, above_or_below)
     return extract_cells(dataset, np.flatnonzero(sides == 3))
 

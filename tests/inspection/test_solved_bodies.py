@@ -8,7 +8,7 @@ import subprocess
 import numpy as np
 import pytest
 from shock_expansion import diamond_coefficients
-from support import measured, passc, refusal
+from support import ROOT, measured, passc, refusal
 
 import passc_core
 
@@ -58,8 +58,8 @@ def test_two_cylinders_each_have_forces_and_neither_has_a_lone_ones_theory(solve
     assert any("another body" in note for note in card["fem"]["notes"])
 
 
-def test_openfoams_viscous_wedge_is_a_sphere_with_a_cold_wall(external, tmp_path):
-    tool = external.parent / "tools" / "openfoam-sphere"
+def test_openfoams_viscous_wedge_is_a_sphere_with_a_cold_wall(tmp_path):
+    tool = ROOT / "benchmarks" / "openfoam" / "sphere"
     subprocess.run([tool, tmp_path, "viscous", "5", "20", "2000"], check=True)
     field = measured(tmp_path / "case.foam")["field"]
     assert (field["geometry"], field["time"]) == ("axisymmetric", 2000)
