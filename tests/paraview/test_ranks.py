@@ -11,14 +11,15 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 from passc_core.launching import paraview
 
 # As it is read, a file lies on the first rank alone. Redistributed, it is cut through the nose.
+# D3 does that, as 5.13's Redistribute DataSet loses a few tetrahedra on three ranks.
 MEASURE = """
 from paraview import simple
 names = "StandOffDistance RayleighPitot ShockFront FlowQuantities ExactShockLayer Forces".split()
 names += ["ShockSurface"]
 case, found = simple.PASSCCaseReader(FileName=path), {}
 flat, solid = (simple.OpenDataFile(name) for name in sys.argv[2:4])
-sources = {"run": case, "one rank": flat, "2d": simple.RedistributeDataSet(flat),
-           "3d": simple.RedistributeDataSet(solid)}
+sources = {"run": case, "one rank": flat, "2d": simple.D3(flat),
+           "3d": simple.D3(solid)}
 for label, source in sources.items():
     for name in names + ["ConservationResidual"] * (label != "3d") + ["Difference"] * (label == "run"):
         for key, value in row(getattr(simple, "PASSC" + name)(source), 1e-3).items():
