@@ -8,11 +8,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Callable
 
 import numpy as np
 
 from passc_core.geometry.coverage import coverage
 from passc_core.geometry.grouping import coincident, first_alike
+
+Coverage = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 
 _LOOK_BEYOND = 0.05
 """In face sizes: past the sliver at a hanging node on a curve, but short of a thin body's far side."""
@@ -103,8 +106,16 @@ def find_joints(points: np.ndarray, faces: np.ndarray) -> np.ndarray:
     return joints
 
 
-def find_rim(points: np.ndarray, faces: np.ndarray, polygons: np.ndarray | None = None) -> Rim:
-    """From outward faces that only one cell has. ``polygons`` numbers what each was split from."""
+def find_rim(
+    points: np.ndarray,
+    faces: np.ndarray,
+    polygons: np.ndarray | None = None,
+    coverage: Coverage = coverage,
+) -> Rim:
+    """From outward faces that only one cell has. ``polygons`` numbers what each was split from.
+
+    The ``coverage`` is most of the work, so a caller on several ranks brings one that shares it.
+    """
     joints, normals = find_joints(points, faces)[faces], area_vectors(points[faces])
     polygons = np.arange(len(faces)) if polygons is None else polygons
     collapsed = (joints == np.roll(joints, 1, axis=1)).any(axis=1) | ~normals.any(axis=1)
