@@ -14,10 +14,6 @@ from passc_core.cases.loading import build_case, load_case
 from passc_core.errors import InputError
 from passc_core.files import write_text
 from passc_core.launching.mpi import solve_on_ranks
-from passc_core.measures.scoring import score_measurement, score_run
-from passc_core.measures.sources import measure_source, settings_from
-from passc_core.networks.fields import probe_run
-from passc_core.reading.settings import Settings
 from passc_core.runs.folder import METRICS, Run, is_run, open_run
 from passc_core.runs.frames import state_arrays
 from passc_core.runs.writing import locked
@@ -79,6 +75,8 @@ def train(
             stored = run.corrections[-1].settings
         training = build_case({"training": stored}, settings, str(path)).training
         from passc_core.correction import driver
+        from passc_core.measures.scoring import score_run
+        from passc_core.reading.settings import Settings
 
         driver.train(run, training, resume, overwrite)
         write_text(run.file(METRICS), json.dumps(score_run(run, Settings()), indent=1) + "\n")
@@ -98,6 +96,9 @@ def measure(
     ``more`` takes the command's other options, with underscores for hyphens, and ``arrays`` as a
     dictionary of names by role.
     """
+    from passc_core.measures.scoring import score_measurement, score_run
+    from passc_core.measures.sources import measure_source, settings_from
+
     settings = settings_from(mach=mach, gamma=gamma, **more)
     if isinstance(source, Run) or is_run(Path(source)):
         return score_run(_run(source), settings, time)
@@ -108,6 +109,8 @@ def probe(
     run: Run | Place, points: ArrayLike, field: str = "fem", time: float | None = None
 ) -> dict[str, np.ndarray]:
     """The columns of ``passc probe`` at (n, 2) points: SI units, and NaN outside the fluid."""
+    from passc_core.networks.fields import probe_run
+
     run, places = _run(run), np.asarray(points, float)
     if places.ndim != 2 or places.shape[1] != 2:
         raise InputError(

@@ -14,7 +14,6 @@ from passc_core.cases.schema import Case
 from passc_core.errors import ComputationError
 from passc_core.files import remove
 from passc_core.interrupts import Interrupted, deferred_interrupts
-from passc_core.measures.settling import shock_drift
 from passc_core.meshing import plan
 from passc_core.progress import progress, say
 from passc_core.runs.anchors import Anchors
@@ -152,6 +151,8 @@ class _Solve:
         if pinned := checks.shock_on_inflow(final, self._run.boundaries, case.stream, ahead=True):
             self._run.solve.settled = False
             return domain, final, pinned
+        from passc_core.measures.settling import shock_drift  # a steady run need not load it
+
         drift = on_root(self._comm, lambda: shock_drift(final, case.stream))
         self._run.solve.settled = None if drift is None else abs(drift) < _SETTLED_DRIFT
         if drift is not None and not self._run.solve.settled:
