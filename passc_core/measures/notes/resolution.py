@@ -1,0 +1,60 @@
+"""Signs that the mesh is too coarse for the numbers."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from passc_core.features.bow_shock import BowShock
+from passc_core.features.detection import Detection
+
+_LEAST_CELLS = 4
+"""Across the shock layer. With fewer, the smeared shock reaches the wall."""
+_CRISP, _COARSE = 1.7, 0.035
+"""A shock narrower than this many cells cannot be placed between nodes, which matters beyond 3.5%."""
+_CHORD_SAG, _THICK_WALL_CELL = 0.02, 0.02
+"""Of the stand-off and of the nose radius. Either causes an error of about its own size."""
+
+
+def cells_in_layer(detection: Detection, shock: BowShock) -> str:
+    positions, cells = (a[shock.line.cells > 0] for a in (shock.line.positions, shock.line.cells))
+    count = (np.diff(positions.clip(min=shock.vertex[0])) / cells[1:]).sum()
+    if count < _LEAST_CELLS:
+        return (
+            f"There are only about {count:.0f} cells across the shock layer, so the stand-off is "
+            "rough; refine the mesh there."
+        )
+    if shock.width < _CRISP * shock.cell and shock.uncertainty > _COARSE * shock.standoff:
+        return (
+            "The shock may lie anywhere in its cell, which leaves the stand-off uncertain by "
+            f"{shock.uncertainty / shock.standoff:.0%}; use smaller cells there."
+        )
+    if not shock.width < shock.standoff:
+        return (
+            "The shock is about as thick as its layer, so the stand-off depends on the detector; "
+            "unless the gas is rarefied, use smaller cells there."
+        )
+    return ""
+
+
+def cells_at_wall(detection: Detection, shock: BowShock) -> str:
+    """Straight cells cut the corners of a round nose, and their centres lie off the wall."""
+    body, radius = shock.body, shock.body.fitted.radius
+    if math.isnan(radius) or body.fitted.step:
+        return ""
+    near = np.hypot(*(body.outline[1:] - body.nose).T) < radius / 2
+    sag = np.hypot(*np.diff(body.outline, axis=0)[near].T).max(initial=0) ** 2 / (8 * radius)
+    sag *= 2 if detection.hull else 1  # a 3D face sags both ways
+    if sag > _CHORD_SAG * shock.standoff:
+        return (
+            f"The cells along the wall are so long that they cut {sag / shock.standoff:.0%} of the "
+            "stand-off from its curve; refine the mesh round the nose."
+        )
+    height = shock.line.cell_size(body.nose[0] - shock.standoff / 20, body.nose[0])
+    if detection.result.pieces.on_cells and height > _THICK_WALL_CELL * radius:
+        return (
+            f"The wall's pressure is that of the cells beside it, which are {height / radius:.0%} of "
+            "the nose radius thick, so the forces may be too high by about as much."
+        )
+    return ""
