@@ -10,9 +10,9 @@ from passc_core import environment
 from passc_core.cases.schema import TrainingSettings
 from passc_core.correction.loop import Loop
 from passc_core.correction.method import Method, Unsuitable
-from passc_core.correction.paper import PaperMethod
-from passc_core.correction.presets import PRESETS
-from passc_core.correction.problem import Problem
+from passc_core.correction.paper.presets import PRESETS
+from passc_core.correction.paper.problem import Problem
+from passc_core.correction.paper.training import PaperMethod
 from passc_core.correction.sharp.region import find_region
 from passc_core.correction.sharp.training import SharpMethod
 from passc_core.errors import InputError

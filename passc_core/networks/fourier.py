@@ -1,4 +1,4 @@
-"""The paper's network. `passc_core.correction.network` is its PyTorch twin."""
+"""The paper's network. `passc_core.correction.paper.network` is its PyTorch twin."""
 
 from __future__ import annotations
 

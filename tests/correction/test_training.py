@@ -6,9 +6,9 @@ import pytest
 import torch
 
 import passc_core
-from passc_core.correction.paper import PaperMethod
-from passc_core.correction.presets import PAPER, QUICK
-from passc_core.correction.problem import Problem
+from passc_core.correction.paper.presets import PAPER, QUICK
+from passc_core.correction.paper.problem import Problem
+from passc_core.correction.paper.training import PaperMethod
 from passc_core.networks.fourier import FourierNetwork
 
 

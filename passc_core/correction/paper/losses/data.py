@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 import torch
 
-from passc_core.correction.losses.piece import Piece, like, portions
-from passc_core.correction.problem import Problem
+from passc_core.correction.paper.losses.piece import Piece, like, portions
+from passc_core.correction.paper.problem import Problem
 from passc_core.geometry.mesh import Mesh
 
 BOOST, DILATIONS = 4.0, 8

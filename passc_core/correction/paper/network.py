@@ -7,7 +7,7 @@ import torch
 from torch import nn
 from torch.nn.functional import silu, softplus
 
-from passc_core.correction.presets import Preset
+from passc_core.correction.paper.presets import Preset
 from passc_core.networks.fourier import SOFTPLUS_SHARPNESS
 
 

@@ -4,15 +4,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from passc_core.correction.losses.boundary import BoundaryLoss
-from passc_core.correction.losses.data import DataLoss
-from passc_core.correction.losses.piece import Piece
-from passc_core.correction.losses.tiles import TILES, tile_piece
-from passc_core.correction.losses.volumes import StratumBalance, volume_pieces
-from passc_core.correction.losses.windows import window_piece
-from passc_core.correction.presets import CURRICULUM, Preset
-from passc_core.correction.problem import Problem
-from passc_core.correction.samplers import PATCH_SIZES, WINDOW_SIZES, BoxSampler
+from passc_core.correction.paper.losses.boundary import BoundaryLoss
+from passc_core.correction.paper.losses.data import DataLoss
+from passc_core.correction.paper.losses.piece import Piece
+from passc_core.correction.paper.losses.tiles import TILES, tile_piece
+from passc_core.correction.paper.losses.volumes import StratumBalance, volume_pieces
+from passc_core.correction.paper.losses.windows import window_piece
+from passc_core.correction.paper.presets import CURRICULUM, Preset
+from passc_core.correction.paper.problem import Problem
+from passc_core.correction.paper.samplers import PATCH_SIZES, WINDOW_SIZES, BoxSampler
 from passc_core.physics.control_volumes import box_rule
 
 GROUPS = {

@@ -3,8 +3,8 @@
 import numpy as np
 import torch
 
-from passc_core.correction.losses.piece import Piece, like
-from passc_core.correction.problem import Problem
+from passc_core.correction.paper.losses.piece import Piece, like
+from passc_core.correction.paper.problem import Problem
 
 
 class BoundaryLoss:

@@ -3,7 +3,7 @@
 import numpy as np
 import torch
 
-from passc_core.correction.losses.piece import like
+from passc_core.correction.paper.losses.piece import like
 from passc_core.physics.control_volumes import BoxRule, face_fluxes
 from passc_core.physics.gas import Gas
 

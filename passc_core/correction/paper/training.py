@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import torch
 
-from passc_core.correction.gradient import Accumulator
-from passc_core.correction.network import Network
-from passc_core.correction.objective import GROUPS, Objective, curriculum, factors, grouped
-from passc_core.correction.presets import Preset
-from passc_core.correction.problem import Problem
+from passc_core.correction.paper.gradient import Accumulator
+from passc_core.correction.paper.network import Network
+from passc_core.correction.paper.objective import GROUPS, Objective, curriculum, factors, grouped
+from passc_core.correction.paper.presets import Preset
+from passc_core.correction.paper.problem import Problem
 from passc_core.errors import ComputationError
 
 OBJECTIVE_CAP, LEAST_RATE = 100.0, 1e-6

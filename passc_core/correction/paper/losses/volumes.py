@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 import torch
 
-from passc_core.correction.losses.balance import residuals, saturated_square
-from passc_core.correction.losses.entropy import entropy_hinge
-from passc_core.correction.losses.piece import Piece, like, portions
-from passc_core.correction.samplers import STRATA
+from passc_core.correction.paper.losses.balance import residuals, saturated_square
+from passc_core.correction.paper.losses.entropy import entropy_hinge
+from passc_core.correction.paper.losses.piece import Piece, like, portions
+from passc_core.correction.paper.samplers import STRATA
 from passc_core.physics.control_volumes import BoxRule
 from passc_core.physics.gas import Gas
 

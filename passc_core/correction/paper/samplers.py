@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from passc_core.correction.problem import Problem
+from passc_core.correction.paper.problem import Problem
 from passc_core.errors import ComputationError
 from passc_core.geometry.clearance import FluidSampler, clearance
 

@@ -3,8 +3,8 @@
 import numpy as np
 import torch
 
-from passc_core.correction.losses.balance import residuals, saturated_square
-from passc_core.correction.losses.piece import Piece
+from passc_core.correction.paper.losses.balance import residuals, saturated_square
+from passc_core.correction.paper.losses.piece import Piece
 from passc_core.physics.control_volumes import box_rule
 from passc_core.physics.gas import Gas
 

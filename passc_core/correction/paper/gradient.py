@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import torch
 
-from passc_core.correction.losses.piece import Piece
+from passc_core.correction.paper.losses.piece import Piece
 from passc_core.progress import say
 
 _MOST_WORKERS = 8  # more would queue for the interpreter

@@ -1,0 +1,1 @@
+"""The presets ``paper`` and ``quick``: the method of Cengizci and Uğur."""
