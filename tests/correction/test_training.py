@@ -79,10 +79,22 @@ def test_a_non_finite_objective_falls_back_on_the_data_and_a_non_finite_gradient
     method.step(0, 0, 0.0)
     moved = flat(method.network.parameters())
     assert moved.isfinite().all() and (moved != start).any()
-    assert method.end_epoch(0)["physics"] == 0
+    assert method.end_epoch(0)["physics"] == math.inf
     method.network.exit.bias.register_hook(lambda gradient: gradient * math.nan)
     method.step(1, 0, 0.0)
     assert (flat(method.network.parameters()) == moved).all()
+
+
+def test_an_epoch_whose_physics_diverged_is_not_the_best(solved):
+    _, method = method_for(solved, QUICK)
+    method.step(0, 0, 0.0)
+    method.end_epoch(0)
+    kept = method.result()["exit.bias"]
+    method.objective.balance.average = np.full(4, np.nan)
+    method.step(1, 0, 0.0)
+    assert math.isfinite(method.end_epoch(0)["data"])
+    assert (method.network.exit.bias.detach().numpy() != kept).any()
+    assert (method.result()["exit.bias"] == kept).all()
 
 
 def test_the_best_epoch_is_kept(solved):

@@ -51,7 +51,11 @@ class PaperMethod:
         }
 
     def gradient(self, epoch: int, step: int, share: float) -> dict[str, float]:
-        """Set the gradient of this step's objective, and return the three unweighted losses."""
+        """Set the gradient of this step's objective, and return the three unweighted losses.
+
+        If one is not finite, the gradient is the data's alone. That loss is then infinite, so that
+        the epoch cannot count as the best.
+        """
         number, size, batch = (
             epoch * self.epoch_steps + step,
             self.objective.data.size,
@@ -65,21 +69,18 @@ class PaperMethod:
                 :batch
             ]
         weights = curriculum(share)
-        for pieces in (
-            self.objective.pieces(number, rows, random),
-            self.objective.data.pieces(rows, self._preset.chunk),
-        ):
-            losses = self.accumulate(pieces, factors(weights))
-            groups = grouped(losses)
-            if "strata" in losses:
-                self.objective.balance.update(losses["strata"])
-            if math.isfinite(sum(groups.values())):  # if not, the data alone is used for this step
-                break
-        return groups
+        losses = self.accumulate(self.objective.pieces(number, rows, random), factors(weights))
+        if "strata" in losses:
+            self.objective.balance.update(losses["strata"])
+        groups = grouped(losses)
+        if not math.isfinite(sum(groups.values())):
+            self.accumulate(self.objective.data.pieces(rows, self._preset.chunk), factors(weights))
+        return {group: loss if math.isfinite(loss) else math.inf for group, loss in groups.items()}
 
     def step(self, epoch: int, step: int, share: float) -> None:
         losses, weights = self.gradient(epoch, step, share), curriculum(share)
-        total = sum(weights[group] * loss for group, loss in losses.items())
+        followed = losses if math.isfinite(sum(losses.values())) else {"data": losses["data"]}
+        total = sum(weights[group] * loss for group, loss in followed.items())
         if total > OBJECTIVE_CAP:  # scaled down to the cap, as clamping would leave no gradient
             for parameter in self.network.parameters():
                 assert parameter.grad is not None
@@ -106,7 +107,7 @@ class PaperMethod:
             )
         total, *losses = np.mean(self._epoch, axis=0).tolist()
         self._epoch, metric = [], sum(losses)
-        if metric < self._best_metric:
+        if metric < self._best_metric or math.isinf(self._best_metric):
             self._best_metric, self._best = metric, self._weights()
         rate = self._optimiser.param_groups[0]["lr"] * self._annealing(share)
         self._plateau.step(metric)
