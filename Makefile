@@ -11,8 +11,9 @@ demo: setup
 	@echo "The pictures are in $(DEMO)/figures; start with report.html."
 	@echo "To inspect the shock in ParaView, run: $(BIN)/passc view $(DEMO)"
 
+# In the files' own order, the long test of a full install runs early and not alone at the end.
 test: lint checkpoints
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint:
 	@scripts/setup.sh develop

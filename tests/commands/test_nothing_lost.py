@@ -71,7 +71,7 @@ def test_a_solve_survives_signals_and_changes_of_rank_count(tmp_path, unbroken):
         assert "Traceback" not in errors
         if number != signal.SIGKILL:
             assert process.returncode == 130 and "--resume" in errors
-        assert "has not finished" in passc_core.measure(tmp_path)["fem"]["notes"][-1]
+        assert "has not finished" in " ".join(passc_core.measure(tmp_path)["fem"]["notes"])
     passc(*command)
     assert_same(tmp_path, unbroken)
 

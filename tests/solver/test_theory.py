@@ -106,7 +106,9 @@ def test_an_oblique_shock():
     assert np.degrees(np.arctan(y[density > 1.229][-1] / 0.9)) + 10 == pytest.approx(39.31, abs=0.5)
 
 
-def test_a_step_that_is_too_long_is_halved_and_grows_back():
+def test_a_step_that_is_too_long_is_halved_and_grows_back(monkeypatch):
+    # Rusanov's scheme would rescue this step, so that it never came to a halving.
+    monkeypatch.setattr("passc_core.solver.marching.transient._COLLAPSE", -np.inf)
     mesh, stream = rectangle(12, 12), unit_stream(12, -60)
     stepping = march(
         mesh, {**CHANNEL, "top": "inflow"}, stream, stream.scaled_state, 3.0, 30.0, 1e-3
