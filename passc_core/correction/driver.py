@@ -33,7 +33,7 @@ from passc_core.runs.folder import (
     Correction,
     Run,
 )
-from passc_core.runs.frames import flow_grid, write_grid
+from passc_core.runs.frames import write_grid
 
 _WORTH_COMPILING = 300  # steps of the paper preset
 
@@ -160,4 +160,4 @@ def _store_field(run: Run, correction: Correction) -> None:
     if isinstance(field.model, FittedShockField):
         mesh = cut_along(mesh, field.model.depth, gap=0.01 * mesh.lengths(mesh.edges).min())
     states = field.states(mesh.points, field.window[1])
-    write_grid(run.file(correction.folder, FIELD), flow_grid(mesh, states, run.stream))
+    write_grid(run.file(correction.folder, FIELD), run.grid(mesh, states))

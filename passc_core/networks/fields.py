@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -12,12 +11,11 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from passc_core.errors import InputError
 from passc_core.geometry.interpolation import FluidMask, Interpolant
 from passc_core.geometry.mesh import Mesh
-from passc_core.networks.fitted import FittedShockField
-from passc_core.networks.fourier import FourierNetwork
+from passc_core.networks.models import model_of
 from passc_core.physics.gas import FreeStream
 from passc_core.reading.datasets import named_arrays
 from passc_core.runs.anchors import Anchors
-from passc_core.runs.archives import read_archive
+from passc_core.runs.archives import NETWORK_VERSION, read_archive
 from passc_core.runs.folder import FIELD, NETWORK, Run
 from passc_core.runs.frames import read_grid
 
@@ -47,19 +45,14 @@ class NetworkField:
         self.window = float(self.anchors.times[0]), float(self.anchors.times[-1])
         path = run.file(folder or run.correction().folder, NETWORK)
         cure = "restore it from a copy, or run passc train with --overwrite"
-        with read_archive(path, cure) as (header, stored):
+        with read_archive(path, cure, NETWORK_VERSION) as (header, stored):
             arrays = {name: stored[name] for name in stored if name != "header"}
             if not all(np.isfinite(array).all() for array in arrays.values()):
                 raise ValueError("weights that are not finite")
             if header["fingerprint"] != self.anchors.fingerprint:
                 raise InputError(f"{path} is stale, as it was trained on another solve; {cure}.")
-            self.model = self._model(header["kind"], arrays)
+            self.model = model_of(header["kind"], arrays, self.stream, self._fem)
             self.model.states(self.anchors.mesh.points[::50], self.window[1])  # do the shapes fit?
-
-    def _model(self, kind: str, arrays: Mapping[str, np.ndarray]) -> Any:
-        if kind == "fitted":
-            return FittedShockField(arrays, self.stream, self._fem)
-        return {"fourier": FourierNetwork}[kind](arrays)
 
     @cached_property
     def _fem(self) -> Interpolant:

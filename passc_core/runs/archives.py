@@ -19,6 +19,8 @@ from passc_core.files import atomic, check_readable
 FORMAT_VERSION = 1
 MANIFEST_VERSION = 2
 """Only for axisymmetric or equilibrium runs, which a reader of version 1 would misread."""
+NETWORK_VERSION = 2
+"""For the corrections that the preset ``sharp`` stores. Those of ``quick`` and ``paper`` are version 1."""
 SIZE_LIMIT = 16 * 2**30
 
 _DAMAGE = (
@@ -43,7 +45,9 @@ def write_archive(path: Path, header: Mapping[str, Any], arrays: Mapping[str, An
 
 
 @contextmanager
-def read_archive(path: Path, cure: str) -> Iterator[tuple[dict[str, Any], Mapping[str, Any]]]:
+def read_archive(
+    path: Path, cure: str, newest: int = FORMAT_VERSION
+) -> Iterator[tuple[dict[str, Any], Mapping[str, Any]]]:
     """Yield the header and the arrays. A failure to make sense of them is reported as damage."""
     if not path.is_file():
         raise InputError(f"{path} is missing; {cure}.")
@@ -54,7 +58,7 @@ def read_archive(path: Path, cure: str) -> Iterator[tuple[dict[str, Any], Mappin
                 raise ValueError("too large")
         with np.load(path, allow_pickle=False) as arrays:
             header = json.loads(str(arrays["header"]))
-            check_version(header["version"], path)
+            check_version(header["version"], path, newest)
             yield header, arrays
     except _DAMAGE as error:
         raise InputError(f"{path} is damaged or cut short; {cure}.") from error

@@ -9,11 +9,15 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from passc_core.errors import InputError
 from passc_core.files import read_text, write_text
+from passc_core.geometry.mesh import Mesh
 from passc_core.physics.gas import FreeStream, Gas
 from passc_core.runs.anchors import Anchors, load_anchors, stored_fingerprint
 from passc_core.runs.archives import FORMAT_VERSION, MANIFEST_VERSION, check_version
+from passc_core.runs.frames import flow_grid
 from passc_core.runs.tables import load_table, save_table
 
 MANIFEST = "case.passc"
@@ -90,6 +94,20 @@ class Run:
     @property
     def axisymmetric(self) -> bool:
         return bool(self.case.get("mesh", {}).get("axisymmetric"))
+
+    @property
+    def axis(self) -> float | None:
+        """How far to the left of the origin, across the stream, an axisymmetric run's axis lies."""
+        return 0.0 if self.axisymmetric else None
+
+    @property
+    def beyond_euler(self) -> str | None:
+        """What the stored flow holds that the Euler equations do not describe, as a clause."""
+        return None
+
+    def grid(self, mesh: Mesh, scaled_states: np.ndarray) -> Any:
+        """A field of this run as a VTK dataset."""
+        return flow_grid(mesh, scaled_states, self.stream, self.axisymmetric)
 
     @property
     def is_plane_perfect_gas(self) -> bool:
