@@ -12,6 +12,7 @@ __all__ = [
     "ComputationError",
     "InputError",
     "PasscError",
+    "import_result",
     "measure",
     "open_run",
     "probe",

@@ -14,11 +14,10 @@ from passc_core.cases.loading import build_case, load_case
 from passc_core.errors import InputError
 from passc_core.files import write_text
 from passc_core.launching.mpi import solve_on_ranks
-from passc_core.runs.folder import METRICS, Run, is_run, open_run
-from passc_core.runs.frames import state_arrays
+from passc_core.runs.folder import METRICS, ORIGINAL, Run, is_run, open_run
 from passc_core.runs.writing import locked
 
-__all__ = ["measure", "open_run", "probe", "solve", "train"]
+__all__ = ["import_result", "measure", "open_run", "probe", "solve", "train"]
 
 type Place = str | os.PathLike[str]
 
@@ -42,6 +41,8 @@ def solve(
     this on every rank and leave ``ranks`` at 1.
     """
     checked = load_case(os.fspath(case), settings)
+    if resume or not overwrite:
+        _refuse_if_imported(Path(folder))
     environment.require("solving")
     if checked.output.checkpoint or checked.initial.checkpoint:
         environment.require("checkpoints")
@@ -52,6 +53,34 @@ def solve(
     else:
         solve_on_ranks(checked, Path(folder), resume, overwrite, ranks)
     return open_run(folder)
+
+
+def _refuse_if_imported(folder: Path) -> None:
+    if (folder / ORIGINAL).is_file():
+        raise InputError(
+            f"{folder} holds an imported result, which PASSC's solver cannot continue; run passc "
+            "train on it, or solve into another folder."
+        )
+
+
+def import_result(
+    source: Place,
+    folder: Place,
+    *,
+    overwrite: bool = False,
+    time: float | None = None,
+    **options: Any,
+) -> Run:
+    """Make a run folder from another solver's plane or axisymmetric result.
+
+    ``options`` are those of `measure`. The run keeps them, so they need not be given again.
+    """
+    from passc_core.importing import driver
+    from passc_core.measures.sources import settings_from
+
+    return driver.import_result(
+        Path(source), Path(folder), settings_from(**options), time, overwrite
+    )
 
 
 def train(
@@ -108,23 +137,32 @@ def measure(
 def probe(
     run: Run | Place, points: ArrayLike, field: str = "fem", time: float | None = None
 ) -> dict[str, np.ndarray]:
-    """The columns of ``passc probe`` at (n, 2) points: SI units, and NaN outside the fluid."""
-    from passc_core.networks.fields import probe_run
+    """The columns of ``passc probe``: in the run's units, and NaN outside the fluid.
+
+    The points are (n, 2); or (n, 3), which an imported run needs if its plane lies askew.
+    """
+    from passc_core.networks.fields import arrays_at, probe_run
 
     run, places = _run(run), np.asarray(points, float)
-    if places.ndim != 2 or places.shape[1] != 2:
+    names = run.placement.coordinates
+    if run.imported and places.shape[1:] == (3,):
+        names = "xyz"
+    if places.shape[1:] != (len(names),):
         raise InputError(
-            f"The points have the shape {places.shape}; give one row of x and y for each."
+            f"The points have the shape {places.shape}; give one row of {', '.join(names[:-1])} and "
+            f"{names[-1]} for each."
         )
     if field not in ("fem", "passc"):
         raise InputError(f"There is no field {field!r}; use fem or passc.")
-    arrays = state_arrays(probe_run(run, places, field, time), run.stream)
-    density, (u, v, _) = arrays.pop("density"), arrays.pop("velocity").T
+    in_space = places if len(names) == 3 else run.placement.sheet.place(places)
+    arrays = arrays_at(
+        run, in_space, lambda at: probe_run(run, at, field, time) / run.stream.scales
+    )
+    unknown = np.full((len(places), 3), np.nan)
+    velocity = dict(zip("xyz", arrays.get("velocity", unknown).T))
     return {
-        "x": places[:, 0],
-        "y": places[:, 1],
-        "density": density,
-        "velocity_x": u,
-        "velocity_y": v,
-        **arrays,
+        **dict(zip(names, places.T)),
+        "density": arrays["density"],
+        **{f"velocity_{name}": velocity[name] for name in names},
+        **{name: arrays.get(name, unknown[:, 0]) for name in ("pressure", "temperature", "mach")},
     }

@@ -6,7 +6,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 
 from passc_core.errors import PasscError
 from passc_core.geometry.vtk_arrays import add_arrays
-from passc_core.networks.fields import stored_grid
+from passc_core.networks.fields import shown_grid
 from passc_core.reading.ranks import own_share
 from passc_core.runs.folder import MANIFEST, open_run
 from passc_filters.algorithm import CASE_FILE, Algorithm, advertise_times
@@ -52,7 +52,7 @@ class CaseReader(Algorithm):
             open_run(self.values["FileName"] or ""),
             choice(self.values, "Field", ("fem", "passc")),
         )
-        grid = own_share(stored_grid(run, field, time))
+        grid = own_share(shown_grid(run, field, time))
         stored = run.frame_at(time if field == "fem" else None).time
         manifest = str((run.path / MANIFEST).absolute())
         add_arrays(

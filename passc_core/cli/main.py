@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from passc_core import __version__
-from passc_core.cli import computing, installation, measuring, shocks, viewing
+from passc_core.cli import computing, importing, installation, measuring, shocks, viewing
 from passc_core.errors import PasscError
 
 app = typer.Typer(
@@ -23,6 +23,7 @@ for command in (
     viewing.view, viewing.render, installation.doctor,
 ):  # fmt: skip
     app.command()(command)
+app.command("import")(importing.import_result)
 app.command(context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False})(
     viewing.pvpython
 )

@@ -24,6 +24,7 @@ from passc_core.reading.arrays import plain
 from passc_core.reading.flow import Boundary, Flow
 from passc_core.reading.result import Result, Section, read_result
 from passc_core.reading.settings import AXISYMMETRIC, PLANE, THREE_D, Settings
+from passc_core.runs.imported import OPTIONS
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +142,7 @@ def _geometry(result: Result, flow: Flow, body: Body | None, shock: BowShock | N
         return THREE_D
     if result.layout.axis is not None or "radial" in plain(result.pieces.names.shown("velocity")):
         return AXISYMMETRIC
-    if result.is_from_passc:
+    if result.is_from_passc or {OPTIONS, "geometry"} <= set(result.stored):
         return str(result.stored.get("geometry", PLANE))
     if result.pieces.dimension == 3:
         return PLANE  # a slab

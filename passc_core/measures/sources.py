@@ -41,7 +41,8 @@ def read_source(source: Path, time: float | None = None) -> Any:
     if not is_run(source):
         return read_dataset(source, time)
     run = open_run(source)
-    return stamp(stored_grid(run, "fem", time), run.frame_at(time).time)
+    grid = stored_grid(run, "fem", time)
+    return grid if run.imported else stamp(grid, run.frame_at(time).time)
 
 
 def measure_source(source: Path, settings: Settings, time: float | None = None) -> Measurement:

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
-from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from passc_core.errors import InputError
 from passc_core.geometry.interpolation import FluidMask, Interpolant
 from passc_core.geometry.mesh import Mesh
 from passc_core.networks.models import model_of
-from passc_core.physics.gas import FreeStream
 from passc_core.reading.datasets import named_arrays
+from passc_core.reading.formats.stamps import choose_time
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.archives import NETWORK_VERSION, read_archive
-from passc_core.runs.folder import FIELD, NETWORK, Run
-from passc_core.runs.frames import read_grid
+from passc_core.runs.folder import FIELD, NETWORK, ORIGINAL, Run
+from passc_core.runs.frames import read_grid, triangles_of
 
 _CHUNK = 100_000
 
@@ -41,7 +40,7 @@ class NetworkField:
     """A run's trained correction. Its states are scaled, and NaN outside the fluid."""
 
     def __init__(self, run: Run, folder: str | None = None) -> None:
-        self.stream, self.anchors = run.stream, run.anchors()
+        self.run, self.stream, self.anchors = run, run.stream, run.anchors()
         self.window = float(self.anchors.times[0]), float(self.anchors.times[-1])
         path = run.file(folder or run.correction().folder, NETWORK)
         cure = "restore it from a copy, or run passc train with --overwrite"
@@ -82,6 +81,13 @@ class NetworkField:
 
 
 def stored_grid(run: Run, field: str, time: float | None = None) -> Any:
+    """The dataset to measure: `shown_grid`, but an imported field has its own cells and arrays."""
+    if run.imported and field == "fem":
+        return read_grid(run.file(ORIGINAL))
+    return shown_grid(run, field, time)
+
+
+def shown_grid(run: Run, field: str, time: float | None = None) -> Any:
     """The VTK dataset of ``"fem"`` at the stored time nearest ``time``, or of ``"passc"``."""
     if field == "passc":
         return read_grid(run.file(run.correction().folder, FIELD))
@@ -89,8 +95,14 @@ def stored_grid(run: Run, field: str, time: float | None = None) -> Any:
 
 
 def probe_run(run: Run, points: np.ndarray, field: str, time: float | None) -> np.ndarray:
-    """States in SI units. Between its stored times, the FEM solution is interpolated linearly."""
+    """States in the run's units, at points in its mesh's coordinates.
+
+    Between its stored times, the FEM solution is interpolated linearly.
+    """
     last = run.frame_at().time
+    if run.imported and field == "fem":
+        choose_time(run.path, [last] if last else [], time)
+        return _stored_states(shown_grid(run, field), run)(points)
     time = last if time is None or last == 0 else time
     if field == "passc":
         network = NetworkField(run)
@@ -109,17 +121,31 @@ def probe_run(run: Run, points: np.ndarray, field: str, time: float | None) -> n
     for frame, one in zip(run.frames, np.eye(len(times))):
         weight = np.interp(time, times, one)
         if weight:
-            states += weight * _stored_states(read_grid(run.file(frame.file)), run.stream)(points)
+            states += weight * _stored_states(read_grid(run.file(frame.file)), run)(points)
     return states
 
 
-def _stored_states(grid: Any, stream: FreeStream) -> Interpolant:
-    arrays = named_arrays(grid.GetPointData())
-    mesh = Mesh(
-        vtk_to_numpy(grid.GetPoints().GetData())[:, :2],
-        vtk_to_numpy(grid.GetCells().GetConnectivityArray()).reshape(-1, 3),
-    )
-    states = [arrays["density"], arrays["velocity"][:, :2], arrays["temperature"]]
-    if stream.equilibrium is not None:
-        states[-1] = arrays["pressure"] / (arrays["density"] * stream.gas.gas_constant)
-    return Interpolant(mesh, np.column_stack(states))
+def _stored_states(grid: Any, run: Run) -> Interpolant:
+    arrays, stream, plane = named_arrays(grid.GetPointData()), run.stream, run.placement.plane
+    points, triangles = triangles_of(grid)
+    velocity = plane.flatten(arrays.get("velocity", np.full_like(points, np.nan)))
+    if run.imported:
+        velocity *= stream.speed / run.imported.speed
+    if run.imported or stream.equilibrium is not None:
+        temperature = arrays["pressure"] / (arrays["density"] * stream.gas.gas_constant)
+    else:
+        temperature = arrays["temperature"]
+    states = np.column_stack([arrays["density"], velocity, temperature])
+    return Interpolant(Mesh(plane.flatten(points), triangles), states)
+
+
+def arrays_at(
+    run: Run, points: np.ndarray, states: Callable[[np.ndarray], np.ndarray]
+) -> dict[str, np.ndarray]:
+    """The flow at (n, 3) points in space, from its scaled ``states`` at points of the run's mesh."""
+    placement = run.placement
+    located = placement.locate(points)
+    arrays = run.arrays(located, states(located))
+    if "velocity" in arrays:
+        arrays["velocity"] = placement.turned(arrays["velocity"], points)
+    return arrays

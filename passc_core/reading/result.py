@@ -93,6 +93,8 @@ class Result:
 
 
 def read_result(data: Any, settings: Settings) -> Result:
+    stored = stored_with(data)
+    settings = settings.over(stored)
     pieces = find_pieces(data, settings)
     layout = find_layout(pieces)
     surface, plane = layout.surface, layout.plane
@@ -105,7 +107,6 @@ def read_result(data: Any, settings: Settings) -> Result:
         rim = find_rim(mesh.points, mesh.boundary)
     values = _values(pieces, surface)
     normals = rim.normals if plane is None else rim.normals @ plane.axes
-    stored = stored_with(data)
     with np.errstate(divide="ignore", invalid="ignore"):
         inflow = find_inflow(rim, normals, values, _given_direction(settings, plane))
         inflow = ahead_of_fitted_shock(inflow, rim, normals, values, settings)

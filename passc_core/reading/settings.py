@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import json
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
 
 from passc_core.errors import InputError, suggestion
+from passc_core.runs.imported import OPTIONS
 
 ROLES = ("density", "velocity", "momentum", "pressure", "temperature", "energy", "mach")
 DETECTORS = ("density", "pressure", "gradient")
@@ -62,6 +66,27 @@ class Settings:
                     f"The given {name.replace('_', ' ')} is not two or three finite numbers; give "
                     "X,Y or X,Y,Z."
                 )
+
+    @property
+    def given(self) -> dict[str, Any]:
+        """Those that are not at their defaults."""
+        values = {item.name: (getattr(self, item.name), item.default) for item in fields(self)}
+        return {name: value for name, (value, default) in values.items() if value != default}
+
+    def over(self, stored: Mapping[str, Any]) -> Settings:
+        """These, and for the rest those that an import left in a dataset's field data."""
+        if OPTIONS not in stored:
+            return self
+        try:
+            options = json.loads(stored[OPTIONS]).items()
+            earlier: dict[str, Any] = {
+                k: tuple(v) if isinstance(v, list) else v for k, v in options
+            }
+            return Settings(**{**earlier, **self.given})
+        except (AttributeError, TypeError, ValueError):
+            raise InputError(
+                f"The field data {OPTIONS} is damaged; import the result again."
+            ) from None
 
     @property
     def arrays(self) -> dict[str, str]:

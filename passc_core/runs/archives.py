@@ -19,6 +19,8 @@ from passc_core.files import atomic, check_readable
 FORMAT_VERSION = 1
 MANIFEST_VERSION = 2
 """Only for axisymmetric or equilibrium runs, which a reader of version 1 would misread."""
+IMPORTED_VERSION = 3
+"""For the manifest of an imported run, whose coordinates and units are those of its file."""
 NETWORK_VERSION = 2
 """For the corrections that the preset ``sharp`` stores. Those of ``quick`` and ``paper`` are version 1."""
 SIZE_LIMIT = 16 * 2**30

@@ -5,25 +5,38 @@ from __future__ import annotations
 import json
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from passc_core.errors import InputError
 from passc_core.files import read_text, write_text
+from passc_core.geometry.interpolation import Interpolant
 from passc_core.geometry.mesh import Mesh
+from passc_core.geometry.vtk_arrays import add_arrays, make_grid
 from passc_core.physics.gas import FreeStream, Gas
 from passc_core.runs.anchors import Anchors, load_anchors, stored_fingerprint
-from passc_core.runs.archives import FORMAT_VERSION, MANIFEST_VERSION, check_version
-from passc_core.runs.frames import flow_grid
+from passc_core.runs.archives import (
+    FORMAT_VERSION,
+    IMPORTED_VERSION,
+    MANIFEST_VERSION,
+    check_version,
+)
+from passc_core.runs.frames import flow_grid, read_grid, state_arrays, stream_arrays, triangles_of
+from passc_core.runs.imported import Imported
+from passc_core.runs.placement import Placement
 from passc_core.runs.tables import load_table, save_table
 
 MANIFEST = "case.passc"
 ANCHORS = "anchors.npz"
 SERIES = "fem.pvd"
 FRAMES = "fem"
+ORIGINAL = f"{FRAMES}/original.vtu"
 VTX = "fem.bp"
 CHECKPOINT = "checkpoint.bp"
 METRICS = "metrics.json"
@@ -80,6 +93,7 @@ class Run:
     solve: Solve = field(default_factory=Solve)
     frames: list[Frame] = field(default_factory=list)
     corrections: list[Correction] = field(default_factory=list)
+    imported: Imported | None = None
 
     def file(self, *parts: str) -> Path:
         """A path inside the folder. Names that lead out of it, even by a link, are refused."""
@@ -98,16 +112,66 @@ class Run:
     @property
     def axis(self) -> float | None:
         """How far to the left of the origin, across the stream, an axisymmetric run's axis lies."""
+        if self.imported:
+            return self.imported.axis
         return 0.0 if self.axisymmetric else None
 
     @property
     def beyond_euler(self) -> str | None:
         """What the stored flow holds that the Euler equations do not describe, as a clause."""
-        return None
+        return self.imported.beyond_euler if self.imported else None
 
-    def grid(self, mesh: Mesh, scaled_states: np.ndarray) -> Any:
-        """A field of this run as a VTK dataset."""
-        return flow_grid(mesh, scaled_states, self.stream, self.axisymmetric)
+    @property
+    def placement(self) -> Placement:
+        return self.imported.placement(self.stream) if self.imported else Placement()
+
+    @property
+    def field_data(self) -> dict[str, Any]:
+        imported = self.imported
+        return imported.field_data(self.stream) if imported else stream_arrays(self.stream)
+
+    def arrays(
+        self,
+        points: np.ndarray,
+        scaled_states: np.ndarray,
+        own: Mapping[str, np.ndarray] | None = None,
+    ) -> dict[str, np.ndarray]:
+        """The flow at points of the mesh, in the run's units and with the velocity in space.
+
+        In an imported gas of no known law, the temperature and the Mach number do not follow from
+        the states. They are the file's ``own``, which are looked up unless they are given.
+        """
+        arrays, imported = (
+            state_arrays(scaled_states * self.stream.scales, self.stream),
+            self.imported,
+        )
+        if imported is None:
+            return arrays
+        arrays["velocity"] = imported.speed * scaled_states[:, 1:3] @ self.placement.plane.axes
+        for name in {"temperature", "mach"} & set(imported.arrays):
+            if imported.gas_model == "unknown" or "velocity" not in imported.arrays:
+                arrays[name] = own[name] if own else self._stored_heat[name](points)[:, 0]
+        return {name: values for name, values in arrays.items() if name in imported.arrays}
+
+    @cached_property
+    def _stored_heat(self) -> dict[str, Interpolant]:
+        grid = read_grid(self.file(self.frame_at().file))
+        points, triangles = triangles_of(grid)
+        mesh = Mesh(self.placement.plane.flatten(points), triangles)
+        arrays = {name: grid.GetPointData().GetArray(name) for name in ("temperature", "mach")}
+        return {k: Interpolant(mesh, vtk_to_numpy(v)[:, None]) for k, v in arrays.items() if v}
+
+    def grid(
+        self, mesh: Mesh, scaled_states: np.ndarray, own: Mapping[str, np.ndarray] | None = None
+    ) -> Any:
+        """A field of this run as a VTK dataset. An imported run's lies where its file's does."""
+        if self.imported is None:
+            return flow_grid(mesh, scaled_states, self.stream, self.axisymmetric)
+        arrays = self.arrays(mesh.points, scaled_states, own)
+        grid = make_grid(self.placement.plane.place(mesh.points), mesh.triangles, arrays)
+        grid.GetPointData().SetActiveScalars("density")
+        add_arrays(grid.GetFieldData(), self.field_data)
+        return grid
 
     @property
     def is_plane_perfect_gas(self) -> bool:
@@ -158,6 +222,10 @@ class Run:
         content = asdict(replace(self, stream=replace(self.stream, equilibrium=None)))
         del content["path"], content["stream"]["equilibrium"]
         version = FORMAT_VERSION if self.is_plane_perfect_gas else MANIFEST_VERSION
+        if self.imported:
+            version = IMPORTED_VERSION
+        else:
+            del content["imported"]
         manifest = {"format": "passc-run", "version": version, **content}
         write_text(self.path / MANIFEST, json.dumps(manifest, indent=1) + "\n")
 
@@ -175,10 +243,12 @@ def open_run(path: str | os.PathLike[str]) -> Run:
     path = Path(path)
     manifest = path / MANIFEST if path.is_dir() else path
     if not manifest.is_file():
-        raise InputError(f"There is no {MANIFEST} at {path}; give a folder made by passc solve.")
+        raise InputError(
+            f"There is no {MANIFEST} at {path}; give a folder made by passc solve or import."
+        )
     try:
         content = json.loads(read_text(manifest, 64 * 2**20))
-        check_version(content["version"], manifest, MANIFEST_VERSION)
+        check_version(content["version"], manifest, IMPORTED_VERSION)
         stream = dict(content["stream"])
         gas = Gas(**{name: float(value) for name, value in stream.pop("gas").items()})
         numbers: dict[str, Any] = {name: float(value) for name, value in stream.items()}
@@ -192,6 +262,9 @@ def open_run(path: str | os.PathLike[str]) -> Run:
             frames=[Frame(float(frame["time"]), frame["file"]) for frame in content["frames"]],
             corrections=[Correction(**correction) for correction in content["corrections"]],
         )
+        if content["version"] >= IMPORTED_VERSION:
+            run.imported = Imported(**content["imported"])
+            run.imported.check()
         if run.case.get("gas", {}).get("model") == "equilibrium":
             run.stream = replace(run.stream, equilibrium=load_table(run.file(GAS_TABLE)))
         for name in [frame.file for frame in run.frames] + [c.folder for c in run.corrections]:

@@ -9,6 +9,7 @@ from typing import Any
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
 from vtkmodules.vtkIOXML import (
@@ -71,6 +72,12 @@ def flow_grid(
     }
     add_arrays(grid.GetFieldData(), {**stream_arrays(stream), **models})
     return grid
+
+
+def triangles_of(grid: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The (n, 3) points and the triangles of a stored field."""
+    nodes = vtk_to_numpy(grid.GetCells().GetConnectivityArray())
+    return vtk_to_numpy(grid.GetPoints().GetData()), nodes.reshape(-1, 3)
 
 
 def write_grid(path: Path, grid: Any) -> None:

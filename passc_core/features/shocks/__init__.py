@@ -73,9 +73,9 @@ def find_shocks(
             f"The least pressure ratio is {least_ratio:g}; give a finite number above 1, such as "
             f"{LEAST_PRESSURE_RATIO:g}."
         )
-    return shocks_in(
-        find_pieces(data, settings), stored_with(data), settings, least_ratio, progress
-    )
+    stored = stored_with(data)
+    settings = settings.over(stored)
+    return shocks_in(find_pieces(data, settings), stored, settings, least_ratio, progress)
 
 
 @np.errstate(divide="ignore", invalid="ignore")

@@ -1,0 +1,28 @@
+"""The command that makes a run folder from another solver's result."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument
+
+import passc_core
+from passc_core.cli.computing import Output, Overwrite
+from passc_core.cli.options import reads_a_result
+
+
+@reads_a_result
+def import_result(
+    source: Annotated[
+        Path, Argument(metavar="FILE", help="Another solver's plane or axisymmetric result.")
+    ],
+    output: Output,
+    options: dict[str, Any],
+    overwrite: Overwrite = False,
+) -> None:
+    """Make a run folder from another solver's result, so that passc train can correct it."""
+    from passc_core.cli.tables import print_scorecard
+    from passc_core.importing.verdict import verdict
+
+    run = passc_core.import_result(source, output, overwrite=overwrite, **options)
+    print_scorecard(passc_core.measure(run))
+    print(*verdict(run), sep="\n")

@@ -1,0 +1,1 @@
+"""Making a run folder from another solver's result. See docs/importing.md."""

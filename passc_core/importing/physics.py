@@ -1,0 +1,109 @@
+"""What a result holds that the Euler equations do not describe. Each check gives a clause, or None."""
+
+import numpy as np
+
+from passc_core.features.detection import Detection
+from passc_core.measures.quantities import enthalpy_error
+from passc_core.physics import shocks
+from passc_core.reading.flow import PARALLEL
+
+_MOVING = 0.15
+"""Over the free stream's speed: where inviscid gas would be slower, a wall's slip does not show."""
+_NO_SLIP = 0.5
+"""The share of the least inviscid speed below which the gas sticks. Slip walls keep over 0.7."""
+_COOLED = 0.7
+"""p/ρ on the nose over that in the layer ahead. A scheme's errors there leave it above 0.85."""
+_OTHER_ENTHALPY = 0.03
+"""The median error of total enthalpy in the subsonic layer that a steady scheme stays well within."""
+_MIXING = 0.01
+"""The change in a species' mass fraction that is more than rounding."""
+_RESOLVED_CELLS, _MERGED = 8, 0.5
+"""A shock that is this many cells wide, and this share of its layer, is thick by the gas's nature."""
+
+
+def beyond_euler(detection: Detection, has_table: bool = False) -> list[str]:
+    """``has_table`` says that the gas was found to be in equilibrium, which the equations allow."""
+    viscous = _rarefied(detection) or _no_slip(detection) or _cooled_wall(detection)
+    gas = None if has_table else _species(detection) or _hot_gas(detection)
+    unsteady = None if viscous or gas or has_table else _other_enthalpy(detection)
+    return [clause for clause in (viscous, gas, unsteady) if clause]
+
+
+def _no_slip(detection: Detection) -> str | None:
+    """No shock costs more total pressure than a normal one, which bounds the speed along a wall."""
+    flow, stream = detection.flow, detection.flow.stream
+    if not stream.mach > 1:
+        return None
+    gamma, rim = stream.gas.gamma, flow.boundary.rim
+    expansion = shocks.pitot_ratio(stream.mach, gamma) / flow.pressure.clip(min=1e-12)
+    heating = (expansion ** (1 - 1 / gamma) - 1).clip(min=0)
+    least_speed = np.sqrt(2 / (gamma - 1) * heating * flow.states[:, 3].clip(min=0)) / stream.mach
+    speed = np.linalg.norm(flow.states[:, 1:3], axis=1)
+    windward = [
+        body.wall[flow.mesh.unit_normals(body.wall) @ stream.direction > PARALLEL]
+        for body in detection.bodies
+        if not body.fitted.step  # gas is slow in the corners of a staircase
+    ]
+    is_ahead = rim.mean(flow.pressure) < 1.5  # of the bodies, where a floor's gas should be fast
+    for edges in (*windward, rim.faces[flow.boundary.lengthwise & is_ahead]):
+        nodes = edges.ravel()[least_speed[edges.ravel()] > _MOVING]
+        if len(nodes) > 4 and np.median(speed[nodes] / least_speed[nodes]) < _NO_SLIP:
+            return "its wall has no slip, so the flow is viscous"
+    return None
+
+
+def _cooled_wall(detection: Detection) -> str | None:
+    shock, flow = detection.shock, detection.flow
+    if shock is None:
+        return None
+    layer = shock.line.of(flow.states[:, 3]).after(shock.body.nose[0] - shock.standoff / 2).values
+    if len(layer) and layer[-1] < _COOLED * layer.max():
+        return "its wall is cooled, so the flow has a thermal boundary layer"
+    return None
+
+
+def _rarefied(detection: Detection) -> str | None:
+    shock = detection.shock
+    if shock and shock.width > max(_RESOLVED_CELLS * shock.cell, _MERGED * shock.standoff):
+        return "its shock is many cells thick and fills much of the layer, as in rarefied gas"
+    return None
+
+
+def _species(detection: Detection) -> str | None:
+    pieces, flow = detection.result.pieces, detection.flow
+    names = pieces.names.roles.get("density", ())
+    if len(names) < 2:
+        return None
+    used = np.unique(flow.mesh.triangles)
+    partial = np.array([detection.section.surface.nodal(n, pieces.on_cells)[used] for n in names])
+    if np.ptp(partial / partial.sum(axis=0), axis=1).max() > _MIXING:
+        return "its species' fractions vary, so the gas reacts or mixes"
+    return None
+
+
+def _hot_gas(detection: Detection) -> str | None:
+    if detection.is_perfect:
+        return None
+    shock, stream = detection.shock, detection.flow.stream
+    theory = shocks.density_ratio(stream.mach, stream.gas.gamma)
+    if detection.result.closure.is_hot or (shock and shock.compression > theory):
+        return "its gas is not perfect, as when it vibrates or reacts"
+    return "its shock compresses the gas less than a perfect gas's would"
+
+
+def _other_enthalpy(detection: Detection) -> str | None:
+    """A gas that is only mildly imperfect shows here, and so does a shock that still moves."""
+    flow, shock = detection.flow, detection.shock
+    if shock is None:
+        return None
+    places = shock.body.nose[0] - shock.standoff * np.linspace(0.1, 0.6, 11)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        errors = enthalpy_error(flow.states, flow.stream)
+    lines = (shock.line, *shock.beside.values())
+    error = np.median([line.of(errors).at(places) for line in lines])
+    if abs(error) > _OTHER_ENTHALPY:
+        return (
+            f"its total enthalpy behind the shock is {error:+.0%} from the free stream's, so the "
+            "gas is not perfect or the flow is not steady"
+        )
+    return None
