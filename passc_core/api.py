@@ -69,17 +69,19 @@ def import_result(
     *,
     overwrite: bool = False,
     time: float | None = None,
+    gas: str | None = None,
     **options: Any,
 ) -> Run:
     """Make a run folder from another solver's plane or axisymmetric result.
 
     ``options`` are those of `measure`. The run keeps them, so they need not be given again.
+    ``gas`` is air or nitrogen, for a hot result in which that gas is in chemical equilibrium.
     """
     from passc_core.importing import driver
     from passc_core.measures.sources import settings_from
 
     return driver.import_result(
-        Path(source), Path(folder), settings_from(**options), time, overwrite
+        Path(source), Path(folder), settings_from(**options), time, gas, overwrite
     )
 
 

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from passc_core.errors import InputError
+from passc_core.geometry.mesh import Mesh, anticlockwise
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.measures.measurement import Measurement
 from passc_core.measures.residuals import function_residuals, mesh_residuals
@@ -60,8 +61,10 @@ class ConservationResidual(MeasuringAlgorithm):
             if not network.covers(time):
                 raise InputError(network.outside_window(time))
             points = min(max(self.values["QuadraturePoints"], 1), 64)
+            nodes = network.run.placement.locate(flow.plane.place(flow.mesh.points))
+            mesh = Mesh(nodes, anticlockwise(nodes, flow.mesh.triangles))
             maps = function_residuals(
-                flow.mesh, network.states, network.stream, network.window, time, points
+                mesh, network.states, network.stream, network.window, time, points
             )
         grid = flow_surface(flow, {})
         add_arrays(grid.GetCellData(), maps)

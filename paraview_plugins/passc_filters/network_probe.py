@@ -1,11 +1,14 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from typing import Any, ClassVar
 
+import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkImageData
 
 from passc_core.errors import PasscError
+from passc_core.geometry.plane import Plane
 from passc_core.networks.fields import NetworkField
 from passc_core.networks.probing import POINT_LIMIT, fill, own_grid
 from passc_core.reading import ranks
@@ -42,10 +45,12 @@ _PROPERTIES = [
 ]
 
 
-def _bounds(data: Any) -> list[float]:
-    """In x and y, over all ranks."""
-    pieces = ranks.gather_lists([data.GetBounds()] if data.GetNumberOfPoints() else [])
-    return [end((box[i] for box in pieces), default=0.0) for i, end in enumerate((min, max) * 2)]
+def _bounds(data: Any, sheet: Plane) -> list[float]:
+    """In the coordinates on ``sheet``, over all ranks."""
+    boxes = ranks.gather_lists([data.GetBounds()] if data.GetNumberOfPoints() else [])
+    corners = [corner for box in boxes for corner in itertools.product(box[:2], box[2:4], box[4:])]
+    flat = sheet.flatten(np.array(corners or [(0.0, 0.0, 0.0)]))
+    return np.column_stack([flat.min(axis=0), flat.max(axis=0)]).ravel().tolist()
 
 
 @passc_filter("Network Probe", _PROPERTIES, "Any dataset: a line, a plane, points, or a mesh.")
@@ -93,8 +98,9 @@ class NetworkProbe(Algorithm):
         if not network.covers(time):
             warn(network.outside_window(time))
         if self._gridded:
-            bounds = self.values["Bounds"] if any(self.values["Bounds"]) else _bounds(inputs[0])
-            output = own_grid(bounds, self.values["Resolution"])
+            sheet, given = run.placement.sheet, self.values["Bounds"]
+            bounds = given if any(given) else _bounds(inputs[0], sheet)
+            output = own_grid(bounds, self.values["Resolution"], sheet)
         else:
             output = inputs[0].NewInstance()
             output.CopyStructure(inputs[0])

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option
 
 import passc_core
 from passc_core.cli.computing import Output, Overwrite
@@ -17,12 +17,16 @@ def import_result(
     ],
     output: Output,
     options: dict[str, Any],
+    gas: Annotated[
+        str | None,
+        Option(metavar="air|nitrogen", help="The gas of a hot result in chemical equilibrium."),
+    ] = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Make a run folder from another solver's result, so that passc train can correct it."""
     from passc_core.cli.tables import print_scorecard
     from passc_core.importing.verdict import verdict
 
-    run = passc_core.import_result(source, output, overwrite=overwrite, **options)
+    run = passc_core.import_result(source, output, gas=gas, overwrite=overwrite, **options)
     print_scorecard(passc_core.measure(run))
     print(*verdict(run), sep="\n")

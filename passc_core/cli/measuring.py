@@ -65,16 +65,23 @@ def _print_rows(columns: Iterable[Any]) -> None:
 
 def probe(
     folder: Annotated[Path, Argument(metavar="DIR", help="A run folder.")],
-    points: Annotated[Path, Argument(metavar="POINTS.csv", help="Columns x and y, in metres.")],
+    points: Annotated[
+        Path, Argument(metavar="POINTS.csv", help="Columns x and y, in the run's units.")
+    ],
     field: Annotated[
         Field, Option(help="The finite element field, or the corrected one.")
     ] = Field.fem,
-    time: Annotated[float | None, Option(help="In seconds; the last time by default.")] = None,
+    time: Annotated[float | None, Option(help="The last time by default.")] = None,
 ) -> None:
-    """Print the flow at some points as CSV, in SI units, with NaN outside the fluid."""
+    """Print the flow at some points as CSV, with NaN outside the fluid.
+
+    The units are SI, or in an imported run its file's.
+    """
     from passc_core.cli.points import read_points
 
-    columns = passc_core.probe(folder, read_points(points), str(field), time)
+    run = passc_core.open_run(folder)
+    places = read_points(points, run.placement.coordinates, in_metres=not run.imported)
+    columns = passc_core.probe(run, places, str(field), time)
     print(",".join(columns))
     _print_rows(columns.values())
 

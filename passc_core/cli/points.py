@@ -13,7 +13,7 @@ from passc_core.files import read_text
 
 SIZE_LIMIT = 512 * 2**20
 _HEADER_WITHIN = 50
-_NAME = re.compile(r"#?\s*([xy])(?:\s*[(\[]\s*(.*?)\s*[)\]])?")
+_NAME = re.compile(r"#?\s*([xyz])(?:\s*[(\[]\s*(.*?)\s*[)\]])?")
 _METRES = {"m", "metre", "metres", "meter", "meters", "-"}  # a dash leaves the unit unsaid
 _OTHER_LENGTHS = re.compile(
     r"[kcdmμun]m|(kilo|centi|milli|micro)met(re|er)s?|microns?|in|inch(es)?|ft|foot|feet"
@@ -21,17 +21,17 @@ _OTHER_LENGTHS = re.compile(
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
-def read_points(path: Path) -> np.ndarray:
-    """(n, 2) coordinates from the columns x and y. Other columns, and titles above, are ignored.
+def read_points(path: Path, axes: str = "xy", in_metres: bool = True) -> np.ndarray:
+    """Coordinates from the columns that ``axes`` names. Others, and titles above, are ignored.
 
-    The row under the header may give the columns' units.
+    The row under the header may give the columns' units, which are checked only ``in_metres``.
     """
     lines = (
         unicodedata.normalize("NFKC", read_text(path, SIZE_LIMIT))
         .replace("\u2212", "-")
         .split("\n")
     )
-    start, delimiter, width, columns = _find_header(lines, path)
+    start, delimiter, width, columns = _find_header(lines, path, axes, in_metres)
     points: list[list[float]] = []
     marks = set()
     for number, line in enumerate(lines[start + 1 :], start + 2):
@@ -46,7 +46,8 @@ def read_points(path: Path) -> np.ndarray:
         texts = [cells[column] for column in columns]
         units = [text.lower().strip("([ ])") for text in texts]
         if not points and all(map(_is_unit, units)):
-            _require_metres(units, f"{path}, line {number}")
+            if in_metres:
+                _require_metres(units, f"{path}, line {number}")
             continue
         marks |= set("".join(texts)) & {",", "."}
         if len(marks) > 1:
@@ -56,8 +57,14 @@ def read_points(path: Path) -> np.ndarray:
             )
         points.append([_coordinate(text, delimiter, f"{path}, line {number}") for text in texts])
     if not points:
-        raise InputError(f"{path} has no points under its header; add one row of x and y for each.")
+        raise InputError(
+            f"{path} has no points under its header; add one row of {_listed(axes)} for each."
+        )
     return np.array(points)
+
+
+def _listed(axes: str, word: str = "and") -> str:
+    return f"{', '.join(axes[:-1])} {word} {axes[-1]}"
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -74,26 +81,30 @@ def _cells(line: str, delimiter: str) -> list[str]:
         return [line]
 
 
-def _find_header(lines: list[str], path: Path) -> tuple[int, str, int, list[int]]:
-    """The header's line index, the delimiter, the number of columns, and which are x and y."""
+def _find_header(
+    lines: list[str], path: Path, axes: str, in_metres: bool
+) -> tuple[int, str, int, list[int]]:
+    """The header's line index, the delimiter, the number of columns, and which are the axes."""
     for index, line in enumerate(lines[:_HEADER_WITHIN]):
         for delimiter in ",;\t| ":
             cells = _cells(line.lower(), delimiter)
             names = [
                 (match[1], match[2], i)
                 for i, cell in enumerate(cells)
-                if (match := _NAME.fullmatch(cell))
+                if (match := _NAME.fullmatch(cell)) and match[1] in axes
             ]
             titled = delimiter == " " and any(
                 len(cell) > 2 for cell in cells
             )  # "Values of x and y"
-            if {name for name, _, _ in names} != {"x", "y"} or titled:
+            if {name for name, _, _ in names} != set(axes) or titled:
                 continue
-            if len(names) > 2:
+            if len(names) > len(axes):
                 raise InputError(
-                    f"{path}, line {index + 1}: x or y names two columns; keep one of each."
+                    f"{path}, line {index + 1}: {_listed(axes, 'or')} names two columns; keep one of each."
                 )
-            _require_metres([unit for _, unit, _ in names if unit], f"{path}, line {index + 1}")
+            if in_metres:
+                units = [unit for _, unit, _ in names if unit]
+                _require_metres(units, f"{path}, line {index + 1}")
             return (
                 index,
                 delimiter,
@@ -101,7 +112,8 @@ def _find_header(lines: list[str], path: Path) -> tuple[int, str, int, list[int]
                 [column for _, _, column in sorted(names, key=lambda n: n[0])],
             )
     raise InputError(
-        f"{path} has no header with the columns x and y; add the line x,y above the points."
+        f"{path} has no header with the columns {_listed(axes)}; add the line "
+        f"{','.join(axes)} above the points."
     )
 
 
@@ -123,7 +135,6 @@ def _coordinate(text: str, delimiter: str, place: str) -> float:
     plain = text.replace(",", ".")
     if not (_NUMBER.fullmatch(plain) and math.isfinite(float(plain))):
         raise InputError(
-            f"{place}: {text[:40]!r} is not a finite number; give x and y in metres, as plain "
-            "numbers."
+            f"{place}: {text[:40]!r} is not a finite number; give the coordinates as plain numbers."
         )
     return float(plain)

@@ -1,4 +1,4 @@
-"""What a result holds that the Euler equations do not describe. Each check gives a clause, or None."""
+"""Why the Euler equations cannot correct a result. Each check gives a clause, or None."""
 
 import numpy as np
 
@@ -19,14 +19,54 @@ _MIXING = 0.01
 """The change in a species' mass fraction that is more than rounding."""
 _RESOLVED_CELLS, _MERGED = 8, 0.5
 """A shock that is this many cells wide, and this share of its layer, is thick by the gas's nature."""
+_FITTED = 0.1
+"""A shock that is narrower than this share of its cells lies between two nodes at one place."""
+_SWEPT = 0.02
+"""The speed across the plane, over the free stream's, that is more than noise."""
+_WEDGE_TILT = 0.2
+"""A wedge's cells have their velocity on its mid-plane, so up to this share of it crosses its side."""
 
 
-def beyond_euler(detection: Detection, has_table: bool = False) -> list[str]:
+def obstacles(detection: Detection, has_table: bool) -> list[str]:
     """``has_table`` says that the gas was found to be in equilibrium, which the equations allow."""
+    if "velocity" not in detection.flow.values:
+        return ["it stores no velocity"]
     viscous = _rarefied(detection) or _no_slip(detection) or _cooled_wall(detection)
     gas = None if has_table else _species(detection) or _hot_gas(detection)
     unsteady = None if viscous or gas or has_table else _other_enthalpy(detection)
-    return [clause for clause in (viscous, gas, unsteady) if clause]
+    clauses = [clause for clause in (viscous, gas, unsteady, _swept(detection)) if clause]
+    if detection.geometry is None:
+        clauses.append("it does not show whether it is plane or axisymmetric (give --geometry)")
+    if has_double_nodes(detection) or detection.result.closure.begins_at_shock:
+        clauses.append("its shock is fitted already")
+    return clauses
+
+
+def has_double_nodes(detection: Detection) -> bool:
+    """Whether the bow shock is a jump between two nodes at one place, as shock fitting leaves it."""
+    shock = detection.shock
+    return shock is not None and shock.width < _FITTED * shock.cell
+
+
+def in_subsonic_layer(detection: Detection, nodal: np.ndarray) -> np.ndarray:
+    """Nodal values at some places ahead of the nose, clear of both the shock and the wall."""
+    shock = detection.shock
+    assert shock is not None
+    places = shock.body.nose[0] - shock.standoff * np.linspace(0.1, 0.6, 11)
+    near = [
+        line for offset, line in shock.beside.items() if abs(offset) < 0.25 * shock.body.nose_size
+    ]
+    return np.concatenate([line.of(nodal).at(places) for line in (shock.line, *near)])
+
+
+def _swept(detection: Detection) -> str | None:
+    flow, result = detection.flow, detection.result
+    across = abs(flow.values["velocity"] @ flow.plane.normal) / result.closure.speed
+    if result.layout.axis is not None:
+        across -= _WEDGE_TILT * abs(flow.states[:, 1:3] @ flow.stream.axes[1])
+    if np.nanquantile(across, 0.9) > _SWEPT:
+        return "its gas moves across the plane of the data, as with sweep or swirl"
+    return None
 
 
 def _no_slip(detection: Detection) -> str | None:
@@ -96,11 +136,9 @@ def _other_enthalpy(detection: Detection) -> str | None:
     flow, shock = detection.flow, detection.shock
     if shock is None:
         return None
-    places = shock.body.nose[0] - shock.standoff * np.linspace(0.1, 0.6, 11)
     with np.errstate(divide="ignore", invalid="ignore"):
         errors = enthalpy_error(flow.states, flow.stream)
-    lines = (shock.line, *shock.beside.values())
-    error = np.median([line.of(errors).at(places) for line in lines])
+    error = np.median(in_subsonic_layer(detection, errors))
     if abs(error) > _OTHER_ENTHALPY:
         return (
             f"its total enthalpy behind the shock is {error:+.0%} from the free stream's, so the "

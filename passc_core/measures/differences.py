@@ -54,10 +54,26 @@ def difference(first: Flow, second: Flow) -> dict[str, np.ndarray]:
 
 def correction_of(flow: Flow, run: Run, field: str, time: float) -> dict[str, np.ndarray]:
     """PASSC minus FEM at the nodes of a flow, which is the run's ``field`` at ``time``."""
-    states = {field: flow.states * flow.stream.scales}
+    placement, scales = run.placement, flow.stream.scales / run.stream.scales
+    points = placement.locate(flow.plane.place(flow.mesh.points))
+    states = {field: flow.states * scales}
+    states[field][:, 1:3] = placement.plane.flatten(states[field][:, 1:3] @ flow.plane.axes)
     missing = "fem" if field == "passc" else "passc"
-    states[missing] = probe_run(run, flow.mesh.points, missing, time)
-    return _subtract(*(_variables(states[name], run.stream.gas) for name in ("passc", "fem")))
+    states[missing] = probe_run(run, points, missing, time) / run.stream.scales
+    return _subtract(*(_variables_of_run(run, points, states[name]) for name in ("passc", "fem")))
+
+
+def _variables_of_run(run: Run, points: np.ndarray, states: np.ndarray) -> dict[str, np.ndarray]:
+    """As `_variables`, from scaled states, in the run's gas and with vectors in space."""
+    arrays, table = run.arrays(points, states), run.stream.equilibrium
+    if "velocity" not in arrays:
+        return arrays
+    density, velocity, pressure = (arrays[name] for name in ("density", "velocity", "pressure"))
+    internal = pressure / (run.stream.gas.gamma - 1)
+    if table is not None:
+        internal = density * table.properties(density, pressure / density).internal_energy
+    energy = internal + density * (velocity**2).sum(axis=1) / 2
+    return {**arrays, "momentum": density[:, None] * velocity, "energy": energy}
 
 
 def norms(mesh: Mesh, arrays: dict[str, np.ndarray]) -> dict[str, float]:

@@ -10,16 +10,17 @@ from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
 from passc_core.errors import InputError
+from passc_core.geometry.plane import Plane
 from passc_core.geometry.vtk_arrays import add_arrays
-from passc_core.networks.fields import NetworkField
+from passc_core.networks.fields import NetworkField, arrays_at
 from passc_core.reading import ranks
-from passc_core.runs.frames import flow_arrays, stream_arrays
 
 POINT_LIMIT = 100_000_000
 _BLOCK = 65_536
 
 
-def own_grid(bounds: Sequence[float], resolution: Sequence[int]) -> vtkImageData:
+def own_grid(bounds: Sequence[float], resolution: Sequence[int], sheet: Plane) -> vtkImageData:
+    """``bounds`` are in the coordinates on ``sheet``, which are x and y for a solved run."""
     (left, right, bottom, top), (columns, rows) = bounds, resolution
     if not (left < right and bottom < top and np.isfinite(bounds).all()):
         raise InputError("The grid's Bounds enclose no area; give x min, x max, y min and y max.")
@@ -31,20 +32,21 @@ def own_grid(bounds: Sequence[float], resolution: Sequence[int]) -> vtkImageData
     grid = vtkImageData()
     first, last = ((rows - 1) * rank // ranks.count() for rank in (ranks.own(), ranks.own() + 1))
     grid.SetExtent(0, columns - 1, first, last, 0, 0)  # this rank's rows
-    grid.SetOrigin(left, bottom, 0)
+    grid.SetOrigin(*sheet.place(np.array([left, bottom])))
+    grid.SetDirectionMatrix(*np.column_stack([*sheet.axes, sheet.normal]).ravel())
     grid.SetSpacing((right - left) / (columns - 1), (top - bottom) / (rows - 1), 1)
     return grid
 
 
 def _points(data: Any, start: int, stop: int) -> np.ndarray:
     if data.IsA("vtkPointSet"):
-        return vtk_to_numpy(data.GetPoints().GetData())[start:stop, :2].astype(float)
+        return vtk_to_numpy(data.GetPoints().GetData())[start:stop].astype(float)
     indices = np.unravel_index(np.arange(start, stop), data.GetDimensions(), order="F")
     if data.IsA("vtkRectilinearGrid"):
-        axes = (data.GetXCoordinates(), data.GetYCoordinates())
+        axes = (data.GetXCoordinates(), data.GetYCoordinates(), data.GetZCoordinates())
         return np.column_stack([vtk_to_numpy(axis)[index] for axis, index in zip(axes, indices)])
     element = data.GetIndexToPhysicalMatrix().GetElement
-    matrix = np.array([[element(row, column) for column in range(4)] for row in range(2)])
+    matrix = np.array([[element(row, column) for column in range(4)] for row in range(3)])
     return (np.column_stack(indices) + data.GetExtent()[::2]) @ matrix[:, :3].T + matrix[:, 3]
 
 
@@ -55,17 +57,16 @@ def fill(
     extrapolate: bool,
     report: Callable[[float], None],
 ) -> None:
-    """Give a dataset the network's flow arrays, in SI units. The points' z is ignored."""
-    count, stream = data.GetNumberOfPoints(), network.stream
-    shapes = flow_arrays(np.empty((0, 4)), stream.gas)
+    """Give a dataset the network's flow arrays, in the run's units, as `Placement.locate` says."""
+    count, run = data.GetNumberOfPoints(), network.run
+    shapes = run.arrays(network.anchors.mesh.points[:1], run.stream.scaled_state[None])
     arrays = {
-        name: np.full((count, *empty.shape[1:]), np.nan, np.float32)
-        for name, empty in shapes.items()
+        name: np.full((count, *one.shape[1:]), np.nan, np.float32) for name, one in shapes.items()
     }
     for start in range(0, count if extrapolate or network.covers(time) else 0, _BLOCK):
         stop = min(start + _BLOCK, count)
-        states = network.states(_points(data, start, stop), time) * stream.scales
-        for name, values in flow_arrays(states, stream.gas).items():
+        block = arrays_at(run, _points(data, start, stop), lambda at: network.states(at, time))
+        for name, values in block.items():
             arrays[name][start:stop] = values
         report(stop / count)
     for name, values in {
@@ -76,6 +77,4 @@ def fill(
         array.SetName(name)
         data.GetPointData().AddArray(array)
     data.GetPointData().SetActiveScalars("density")
-    add_arrays(
-        data.GetFieldData(), {**stream_arrays(stream), "time_in_window": int(network.covers(time))}
-    )
+    add_arrays(data.GetFieldData(), {**run.field_data, "time_in_window": int(network.covers(time))})

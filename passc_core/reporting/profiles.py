@@ -121,7 +121,7 @@ def wall_pressures(results: dict[str, Measurement]) -> Figure | None:
     if first.doubt or not bodies:
         return None
     figure, axes = chart_grid(len(bodies), 2)
-    unit = "" if "Field" in results else " (m)"
+    unit = " (m)" if first.detection.result.is_from_passc else ""
     for number, pair in enumerate(axes.reshape(-1, 2)):
         titles = [f"Body {number}"] * (len(bodies) > 1)
         for name, result in results.items():

@@ -25,7 +25,7 @@ _QUANTITIES = {
     "density": (r"$\rho / \rho_\infty$", "Density"),
 }
 _DIFFERENCES = {
-    "density_difference": "density, PASSC − FEM (kg/m³)",
+    "density_difference": "density, PASSC − FEM",
     "mach_difference": "Mach number, PASSC − FEM",
 }
 _ANIMATION_FRAMES = 40
@@ -52,7 +52,7 @@ class Sheets:
         self._results, self._scratch = results, scratch
         first = next(iter(results.values()))
         self.framing = Framing(first.detection)
-        self._unit = "" if "Field" in results else "m"
+        self._unit = "m" if first.detection.result.is_from_passc else ""
         self._colours: dict[str, Colours] = {}
         self._grids = {}
         for name, result in results.items():
@@ -66,7 +66,8 @@ class Sheets:
                 for array, label in _DIFFERENCES.items():
                     arrays[array] = np.nan_to_num(changes[array])
                     largest = max(float(abs(arrays[array]).max()), 1e-9)
-                    self._colours[array] = Colours(array, label, (-largest, largest))
+                    unit = " (kg/m³)" if self._unit and array == "density_difference" else ""
+                    self._colours[array] = Colours(array, label + unit, (-largest, largest))
             self._grids[name] = grids.write_field(
                 scratch / f"{name}.vtu", self.framing, result.flow.mesh, arrays
             )

@@ -5,20 +5,16 @@ from __future__ import annotations
 import json
 import os
 import re
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from passc_core.errors import InputError
 from passc_core.files import read_text, write_text
-from passc_core.geometry.interpolation import Interpolant
 from passc_core.geometry.mesh import Mesh
-from passc_core.geometry.vtk_arrays import add_arrays, make_grid
 from passc_core.physics.gas import FreeStream, Gas
 from passc_core.runs.anchors import Anchors, load_anchors, stored_fingerprint
 from passc_core.runs.archives import (
@@ -27,8 +23,9 @@ from passc_core.runs.archives import (
     MANIFEST_VERSION,
     check_version,
 )
-from passc_core.runs.frames import flow_grid, read_grid, state_arrays, stream_arrays, triangles_of
+from passc_core.runs.frames import flow_grid, state_arrays, stream_arrays
 from passc_core.runs.imported import Imported
+from passc_core.runs.imported_fields import ImportedFields
 from passc_core.runs.placement import Placement
 from passc_core.runs.tables import load_table, save_table
 
@@ -130,48 +127,22 @@ class Run:
         imported = self.imported
         return imported.field_data(self.stream) if imported else stream_arrays(self.stream)
 
-    def arrays(
-        self,
-        points: np.ndarray,
-        scaled_states: np.ndarray,
-        own: Mapping[str, np.ndarray] | None = None,
-    ) -> dict[str, np.ndarray]:
-        """The flow at points of the mesh, in the run's units and with the velocity in space.
-
-        In an imported gas of no known law, the temperature and the Mach number do not follow from
-        the states. They are the file's ``own``, which are looked up unless they are given.
-        """
-        arrays, imported = (
-            state_arrays(scaled_states * self.stream.scales, self.stream),
-            self.imported,
-        )
-        if imported is None:
-            return arrays
-        arrays["velocity"] = imported.speed * scaled_states[:, 1:3] @ self.placement.plane.axes
-        for name in {"temperature", "mach"} & set(imported.arrays):
-            if imported.gas_model == "unknown" or "velocity" not in imported.arrays:
-                arrays[name] = own[name] if own else self._stored_heat[name](points)[:, 0]
-        return {name: values for name, values in arrays.items() if name in imported.arrays}
-
     @cached_property
-    def _stored_heat(self) -> dict[str, Interpolant]:
-        grid = read_grid(self.file(self.frame_at().file))
-        points, triangles = triangles_of(grid)
-        mesh = Mesh(self.placement.plane.flatten(points), triangles)
-        arrays = {name: grid.GetPointData().GetArray(name) for name in ("temperature", "mach")}
-        return {k: Interpolant(mesh, vtk_to_numpy(v)[:, None]) for k, v in arrays.items() if v}
+    def imported_fields(self) -> ImportedFields:
+        assert self.imported is not None
+        return ImportedFields(self.imported, self.stream, self.file(self.frame_at().file))
 
-    def grid(
-        self, mesh: Mesh, scaled_states: np.ndarray, own: Mapping[str, np.ndarray] | None = None
-    ) -> Any:
+    def arrays(self, points: np.ndarray, scaled_states: np.ndarray) -> dict[str, np.ndarray]:
+        """The flow at points of the mesh, in the run's units and with the velocity in space."""
+        if self.imported:
+            return self.imported_fields.arrays(points, scaled_states)
+        return state_arrays(scaled_states * self.stream.scales, self.stream)
+
+    def grid(self, mesh: Mesh, scaled_states: np.ndarray) -> Any:
         """A field of this run as a VTK dataset. An imported run's lies where its file's does."""
-        if self.imported is None:
-            return flow_grid(mesh, scaled_states, self.stream, self.axisymmetric)
-        arrays = self.arrays(mesh.points, scaled_states, own)
-        grid = make_grid(self.placement.plane.place(mesh.points), mesh.triangles, arrays)
-        grid.GetPointData().SetActiveScalars("density")
-        add_arrays(grid.GetFieldData(), self.field_data)
-        return grid
+        if self.imported:
+            return self.imported_fields.grid(mesh, scaled_states)
+        return flow_grid(mesh, scaled_states, self.stream, self.axisymmetric)
 
     @property
     def is_plane_perfect_gas(self) -> bool:

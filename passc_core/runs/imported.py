@@ -22,7 +22,8 @@ class Imported:
     """All values are in the file's units. ``source`` is its name, which is only ever shown.
 
     ``origin`` and ``axes`` place the mesh in space, and ``axis`` is `Run.axis`. ``speed`` is the
-    unit of the scaled velocities. ``options`` are those that still apply to the standard arrays.
+    unit of the scaled velocities. Of the standard ``arrays`` that it has, the ``own_arrays`` do
+    not follow from the states. ``options`` are those that still apply to the standard arrays.
     """
 
     source: str
@@ -34,6 +35,7 @@ class Imported:
     speed: float
     gas_model: str
     arrays: list[str]
+    own_arrays: list[str]
     beyond_euler: str | None
     options: dict[str, Any]
 
@@ -49,6 +51,8 @@ class Imported:
         numbers: list[Any] = [*origin, self.speed, self.axis if self.is_wedge else self.axis or 0.0]
         if not all(map(math.isfinite, numbers)) or "density" not in self.arrays:
             raise ValueError("not a flow")
+        if not set(self.own_arrays) <= {"temperature", "mach"} & set(self.arrays):
+            raise ValueError("arrays that the frame lacks")
 
     def placement(self, stream: FreeStream) -> Placement:
         plane = Plane(np.array(self.origin, float), np.array(self.axes, float))

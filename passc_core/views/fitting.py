@@ -51,17 +51,21 @@ def fit(settings: Settings | None = None, time: float | None = None) -> None:
         return
     if "Probe line" in sources:
         _fit_probe(sources["Probe line"], framing, time)
-    bounds = np.reshape(data.GetDataInformation().GetBounds(), (3, 2))
-    height = 0.2 * np.ptp(bounds, axis=1).max()
+    flow = framing.detection.flow
+    extent = Window.around(flow.mesh.points)
+    height, mach = 0.2 * extent.size.max(), data.PointData.GetArray("mach")
     surfaces = [source for name, source in sources.items() if name.startswith("Surface")]
     for surface in surfaces:
-        surface.ScaleFactor = height / data.PointData["mach"].GetRange()[1]
+        surface.ScaleFactor = 0 if mach is None else height / mach.GetRange()[1]
+        surface.Normal = flow.plane.normal.tolist()
     _fit_colours(list(sources.values()), framing, time)
     marks = [source for name, source in sources.items() if name.startswith("Stand-off")]
     for view in simple.GetRenderViews():
         style.label_ranges_like_ticks(view)
+        if not framing.detection.result.is_from_passc:
+            style.leave_out_units(view)
         if surfaces:
-            style.look_at_surface(view, [*bounds[:2].ravel(), 0, height], 0.7)
+            style.look_at_surface(view, [*extent, 0, height], 0.7, flow.plane)
         else:
             _aim(view, framing, marks, time)
             if framing.mirror is not None:

@@ -6,6 +6,7 @@ import contextlib
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from paraview import simple
 
 from passc_core.geometry.plane import Plane
@@ -67,6 +68,13 @@ def show_legend(display: Any, view: Any, title: str, preset: str) -> None:
     display.SetScalarBarVisibility(view, True)
 
 
+def leave_out_units(view: Any) -> None:
+    """The states' legends name SI units, and another solver's are not known."""
+    for item in view.Representations:
+        if hasattr(item, "RangeLabelFormat"):
+            item.Title = item.Title.replace(" (kg/m^3)", "")
+
+
 def label_ranges_like_ticks(view: Any) -> None:
     """A legend's ends have exponents by default, and a state cannot hold a format for all versions."""
     for item in view.Representations:
@@ -84,13 +92,18 @@ def look_at(
     view.CameraViewUp, view.CameraParallelScale = plane.axes[1].tolist(), half_height
 
 
-def look_at_surface(view: Any, bounds: Sequence[float], zoom: float = 0.51) -> None:
+def look_at_surface(
+    view: Any, bounds: Sequence[float], zoom: float = 0.51, plane: Plane | None = None
+) -> None:
     """From downstream and above, where the deficit behind the shock can be seen into.
 
     The default ``zoom`` holds the full height of a square domain, which is the tallest from here.
+    ``bounds`` are along the axes of ``plane`` and its normal; by default, along x, y and z.
     """
-    centre = [(low + high) / 2 for low, high in zip(bounds[::2], bounds[1::2])]
+    plane = plane or Plane()
+    frame = np.vstack([plane.axes, plane.normal])
+    centre = plane.origin + np.reshape(bounds, (3, 2)).mean(axis=1) @ frame
     size = max(bounds[1] - bounds[0], bounds[3] - bounds[2])
-    view.CameraFocalPoint = view.CenterOfRotation = centre
-    view.CameraPosition = [c + size * step for c, step in zip(centre, (2.0, -1.5, 1.9))]
-    view.CameraViewUp, view.CameraParallelScale = [0, 0, 1], zoom * size
+    view.CameraFocalPoint = view.CenterOfRotation = centre.tolist()
+    view.CameraPosition = (centre + size * np.array([2.0, -1.5, 1.9]) @ frame).tolist()
+    view.CameraViewUp, view.CameraParallelScale = plane.normal.tolist(), zoom * size

@@ -1,0 +1,75 @@
+"""A hot result that the user says is in chemical equilibrium, checked against that gas's table."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from passc_core.cases.gases import MOLE_FRACTIONS
+from passc_core.cases.schema import FreeStreamSettings, GasSettings
+from passc_core.cases.stream import free_stream
+from passc_core.errors import InputError, suggestion
+from passc_core.features.detection import Detection
+from passc_core.importing.physics import in_subsonic_layer
+from passc_core.physics.gas import FreeStream
+
+_SAME_TEMPERATURE = 0.02
+"""Tables of one gas differ by less: air with its argon is 0.4% heavier than air without."""
+_SAME_ENTHALPY = 0.03
+"""The median error of total enthalpy in the subsonic layer that a steady scheme stays within."""
+
+
+def equilibrium_stream(detection: Detection, name: str) -> FreeStream:
+    """The detected density, pressure and speed, which must be in SI units, in that gas."""
+    if name not in MOLE_FRACTIONS:
+        raise InputError(
+            f"There is no equilibrium gas {name!r}; {suggestion(name, MOLE_FRACTIONS)}"
+        )
+    flow, seen = detection.flow, detection.flow.stream
+    if detection.shock is None or "velocity" not in flow.values:
+        raise InputError(
+            f"With no bow shock or no velocity, the gas cannot be checked to be {name} in "
+            "equilibrium; leave out --gas."
+        )
+    speed = float(detection.result.closure.speed)
+    try:
+        given = FreeStreamSettings(
+            speed=speed, density=float(seen.density), pressure=float(seen.pressure)
+        )
+        gas = GasSettings.model_validate({"name": name, "model": "equilibrium"})
+        stream = replace(free_stream(given, gas), angle=seen.angle)
+    except ValueError:  # beyond the limits of a case's keys
+        raise _not_that_gas(name, "its free stream is outside the table") from None
+    if "temperature" in flow.values and (
+        abs(seen.temperature / stream.temperature - 1) > _SAME_TEMPERATURE
+    ):
+        raise _not_that_gas(
+            name,
+            f"the free stream's temperature is {seen.temperature:.4g}, where its density and "
+            f"pressure give {stream.temperature:.4g} K",
+        )
+    error = _enthalpy_error(detection, stream)
+    if not abs(error) < _SAME_ENTHALPY:
+        raise _not_that_gas(
+            name,
+            f"the total enthalpy behind the shock would be {error:+.0%} from the free stream's",
+        )
+    return stream
+
+
+def _not_that_gas(name: str, reason: str) -> InputError:
+    return InputError(
+        f"The gas is not {name} in equilibrium, as {reason}; leave out --gas, or check that the "
+        "data is in SI units."
+    )
+
+
+def _enthalpy_error(detection: Detection, stream: FreeStream) -> float:
+    """Gas that is frozen, or still reacting, is hotter than in equilibrium at the same enthalpy."""
+    table = stream.equilibrium
+    assert table is not None
+    layer = [in_subsonic_layer(detection, nodal) for nodal in detection.flow.states.T]
+    density, u, v, p_over_rho = np.column_stack([layer, stream.scaled_state])
+    p_over_rho = p_over_rho * stream.pressure / stream.density
+    energy = table.properties(density * stream.density, p_over_rho).internal_energy
+    enthalpy = energy + p_over_rho + stream.speed**2 * (u**2 + v**2) / 2
+    return float(np.median(enthalpy[:-1]) / enthalpy[-1] - 1)
