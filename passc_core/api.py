@@ -98,13 +98,13 @@ def train(
         raise InputError(
             f"{foreign[0]} cannot change once a case is solved; set only training.* keys here."
         )
-    environment.require("training")
     with locked(path):
         run = open_run(path)
         stored = run.case.get("training", {})
         if resume and run.corrections and not run.corrections[-1].finished:
             stored = run.corrections[-1].settings
         training = build_case({"training": stored}, settings, str(path)).training
+        environment.require_training(training.preset)
         from passc_core.correction import driver
         from passc_core.measures.scoring import score_run
         from passc_core.reading.settings import Settings

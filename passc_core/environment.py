@@ -21,6 +21,7 @@ _FEATURES = {
         'run pip install ".[solve]" in the PASSC source folder',
     ),
     "training": (("torch",), 'run pip install ".[train]" in the PASSC source folder'),
+    "fitting shocks": (("scipy",), 'run pip install ".[train]" in the PASSC source folder'),
     "checkpoints": (
         ("adios4dolfinx", "adios2"),
         "run make checkpoints in the PASSC source folder, or install them from conda-forge",
@@ -39,6 +40,10 @@ def shortfall(feature: str) -> str | None:
 def require(feature: str) -> None:
     if message := shortfall(feature):
         raise InputError(message)
+
+
+def require_training(preset: str) -> None:
+    require("fitting shocks" if preset == "sharp" else "training")
 
 
 def versions(*distributions: str) -> dict[str, str]:

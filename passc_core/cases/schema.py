@@ -173,6 +173,15 @@ class Case(Section):
                     return {**given, "gas": {**gas, "name": "air"}}
         return given
 
+    @model_validator(mode="before")
+    @classmethod
+    def _sharp_where_the_paper_does_not_apply(cls, given: Any) -> Any:
+        match given:
+            case {"mesh": {"axisymmetric": True}} | {"gas": {"model": "equilibrium"}}:
+                if isinstance(training := given.get("training", {}), dict):
+                    return {**given, "training": {"preset": "sharp", **training}}
+        return given
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.freestream.altitude is not None and self.gas.species != "air":

@@ -57,21 +57,22 @@ def run(
 
     settings = _settings(overrides)
     checked = load_case(case, settings)
-    if checked.is_plane_perfect_gas:
-        environment.require("training")
+    preset = checked.training.preset
+    environment.require_training(preset)
     solved = passc_core.solve(
         case, output, settings, resume=resume, overwrite=overwrite, ranks=ranks
     )
     if launched_rank():
         return
-    if checked.is_plane_perfect_gas:
+    refusal = solved.why_not_trained_by(preset)
+    if not refusal:
         training = {
             f"training.{key}": value for key, value in checked.training.model_dump().items()
         }
         passc_core.train(output, training, resume=resume)
     _print_scores(output)
-    if solved.why_no_correction:
-        print(solved.why_no_correction)
+    if refusal:
+        print(refusal)
 
 
 def solve(

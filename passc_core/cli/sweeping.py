@@ -42,8 +42,8 @@ def run_sweep(
     from passc_core.reporting.incidence import forces_chart
 
     jobs = _jobs(cases, machs, angles, settings)
-    if train:
-        environment.require("training")
+    for job in jobs.values() if train else ():
+        environment.require_training(job.case.training.preset)
 
     rows, forces, failed = [], [], []
     curves: dict[str, list[dict[str, Any]]] = {}
@@ -95,8 +95,8 @@ def _run(job: _Job, folder: Path, train: bool, ranks: int) -> tuple[dict[str, An
     """The run's measurements and its status."""
     try:
         run = passc_core.solve(job.source, folder, job.settings, resume=True, ranks=ranks)
-        if train and run.why_no_correction:
-            say(run.why_no_correction)
+        if train and (refusal := run.why_not_trained_by(job.case.training.preset)):
+            say(refusal)
         elif train:
             training = job.case.training.model_dump()
             run = passc_core.train(

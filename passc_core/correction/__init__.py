@@ -1,1 +1,1 @@
-"""Training the correction of a run, with PyTorch."""
+"""Training the correction of a run."""

@@ -36,6 +36,8 @@ class Loop:
 
     @property
     def _share(self) -> float:
+        if self._method.is_done:
+            return 1.0
         by_steps = self._steps / (self._method.epochs * self._method.epoch_steps)
         return min(max(by_steps, self.seconds / self._budget if self._budget else 0), 1.0)
 

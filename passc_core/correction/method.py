@@ -1,15 +1,29 @@
 """What the training loop needs of a method of correction."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The ``arrays`` that define a corrected field of one of the kinds in `networks.models`."""
+
+    kind: str
+    arrays: dict[str, np.ndarray]
+    notes: list[str] = field(default_factory=list)
 
 
 class Method(Protocol):
     kind: str
     epochs: int
     epoch_steps: int
+
+    @property
+    def is_done(self) -> bool:
+        """Whether further epochs would gain nothing."""
 
     def step(self, epoch: int, step: int, share: float) -> None:
         """One update. ``share`` is the part of the training that is over, by epochs or by time."""
@@ -22,8 +36,7 @@ class Method(Protocol):
 
     def restore(self, values: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None: ...
 
-    def result(self) -> dict[str, np.ndarray]:
-        """The arrays that define the corrected field."""
+    def result(self) -> Outcome: ...
 
 
 class Unsuitable(Exception):

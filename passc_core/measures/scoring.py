@@ -17,6 +17,7 @@ from passc_core.measures.measurement import Measurement, measure_dataset
 from passc_core.measures.quantities import enthalpy_error
 from passc_core.measures.residuals import box_residuals, held_out_boxes
 from passc_core.networks.fields import AnchorField, NetworkField, stored_grid
+from passc_core.networks.models import UncorrectedField
 from passc_core.reading.settings import PLANE, Settings
 from passc_core.runs.folder import Run
 
@@ -131,7 +132,8 @@ def score_run(run: Run, settings: Settings, time: float | None = None) -> dict[s
     if run.frame_at(time) != run.frame_at():
         return without_nan(card)
     boxes = held_out_boxes(anchors, run.stream)
-    if fem.detection.seen_geometry == PLANE and fem.detection.is_perfect:
+    balances = fem.detection.seen_geometry == PLANE and fem.detection.is_perfect
+    if balances:
         card["fem"].update(box_residuals(AnchorField(anchors).states, boxes, run.stream))
     notes = list(run.solve.notes)
     if run.solve.status in ("running", "interrupted"):
@@ -144,9 +146,12 @@ def score_run(run: Run, settings: Settings, time: float | None = None) -> dict[s
         notes += [str(reason)] if run.trained else []
     else:
         card["passc"] = score(measure_run(run, "passc", settings), band)
-        card["passc"].update(
-            box_residuals(NetworkField(run).states, boxes, run.stream), preset=correction.preset
-        )
+        network = NetworkField(run)
+        if balances:
+            is_fem = isinstance(network.model, UncorrectedField)
+            states = (AnchorField(anchors) if is_fem else network).states
+            card["passc"].update(box_residuals(states, boxes, run.stream))
+        card["passc"].update(network.estimates, preset=correction.preset)
         notes += correction.notes + _verdict(card["fem"], card["passc"])
     for name in ("fem", "passc"):
         if name in card:

@@ -10,7 +10,7 @@ import numpy as np
 from passc_core.errors import InputError
 from passc_core.geometry.interpolation import FluidMask, Interpolant
 from passc_core.geometry.mesh import Mesh
-from passc_core.networks.models import model_of
+from passc_core.networks.models import ESTIMATES, model_of
 from passc_core.reading.datasets import named_arrays
 from passc_core.reading.formats.stamps import choose_time
 from passc_core.runs.anchors import Anchors
@@ -50,6 +50,7 @@ class NetworkField:
                 raise ValueError("weights that are not finite")
             if header["fingerprint"] != self.anchors.fingerprint:
                 raise InputError(f"{path} is stale, as it was trained on another solve; {cure}.")
+            self.estimates = {name: float(arrays.get(name, np.nan)) for name in ESTIMATES}
             self.model = model_of(header["kind"], arrays, self.stream, self._fem)
             self.model.states(self.anchors.mesh.points[::50], self.window[1])  # do the shapes fit?
 

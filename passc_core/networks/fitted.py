@@ -1,8 +1,7 @@
-"""The field of the preset ``sharp``: a fitted shock, with exact free stream ahead of it.
+"""The field of the preset ``sharp`` in networks of format version 1, which users still hold.
 
-Behind the shock, a small network gives the layer round the nose. Further downstream the field is
-the FEM's, except in the band where that smeared the shock: there it starts from the jump
-conditions. Coordinates are aligned with the stream, from a pole inside the nose, in units of the
+Behind a fitted shock, a small tanh network gives the layer in polar form round the nose.
+Coordinates are aligned with the stream, from a pole inside the nose, in units of the
 pole's distance from the nose.
 """
 
@@ -14,13 +13,9 @@ from typing import Any, Callable
 import numpy as np
 from numpy.polynomial.chebyshev import chebder, chebval
 
+from passc_core.networks.front import restore_jump, smoothstep, to_mesh_axes
 from passc_core.physics import shocks
 from passc_core.physics.gas import FreeStream
-
-
-def smoothstep(x: np.ndarray) -> np.ndarray:
-    x = x.clip(0, 1)
-    return x * x * (3 - 2 * x)
 
 
 def temperature_at(mach_squared: Any, stream: FreeStream) -> Any:
@@ -32,11 +27,7 @@ def temperature_at(mach_squared: Any, stream: FreeStream) -> Any:
 
 
 class FittedShockField:
-    """``wall`` and ``shock`` are Chebyshev series of log radius in the angle over ``span``.
-
-    ``curve`` tabulates the whole shock by lateral position: y, x, the depth of the smeared band,
-    the state just behind the shock (4) and the FEM's state at the end of the band (4).
-    """
+    """``wall`` and ``shock`` are Chebyshev series of log radius in the angle over ``span``."""
 
     def __init__(
         self,
@@ -77,26 +68,13 @@ class FittedShockField:
         u, v = sound * (tangential * sin - radial * cos), sound * (tangential * cos + radial * sin)
         return np.column_stack([np.exp(log_pressure) / temperature, u, v, temperature])
 
-    def _to_mesh_axes(self, states: np.ndarray) -> np.ndarray:
-        states[:, 1:3] = states[:, 1:3] @ self._stream.axes
-        return states
-
     def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
         """The field is steady, so ``times`` is not used."""
-        curve, states = self._arrays["curve"], self._fem(points)
-        x, y = self._local(points)
-        depth = (x - np.interp(y, *curve[:2])) / np.interp(y, curve[0], curve[2])
-        covered = (y >= curve[0, 0]) & (y <= curve[0, -1]) & np.isfinite(states[:, 0])
-        states[covered & (depth < 0)] = self._stream.scaled_state
-
-        band = covered & (depth >= 0) & (depth < 1)
-        ends = np.array([np.interp(y[band], curve[0], row) for row in curve[3:]]).T
-        restored = self._to_mesh_axes(ends[:, :4] + depth[band, None] * (ends[:, 4:] - ends[:, :4]))
-        states[band] += smoothstep(3 * (1 - depth[band, None])) * (restored - states[band])
-
+        states, (x, y) = self._fem(points), self._local(points)
+        behind = restore_jump(states, x, y, self._arrays["curve"], self._stream)
         angle = np.arctan2(y, -x)
         share = smoothstep((self._arrays["reach"] - abs(angle)) / self._arrays["blend"])
-        nose = covered & (depth >= 0) & (share > 0)
-        layer = self._to_mesh_axes(self._nose(x[nose], y[nose], angle[nose]))
+        nose = behind & (share > 0)
+        layer = to_mesh_axes(self._nose(x[nose], y[nose], angle[nose]), self._stream)
         states[nose] += share[nose, None] * (layer - states[nose])
         return states

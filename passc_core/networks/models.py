@@ -9,7 +9,29 @@ import numpy as np
 
 from passc_core.networks.fitted import FittedShockField
 from passc_core.networks.fourier import FourierNetwork
+from passc_core.networks.layer import ShockLayerField
 from passc_core.physics.gas import FreeStream
+
+ESTIMATES = ("standoff_error_estimate", "field_error_estimate")
+"""The arrays in which a correction gives its own relative errors, if it can."""
+
+
+class UncorrectedField:
+    """The FEM's own field, for a flow in which no gain could be shown."""
+
+    def __init__(
+        self,
+        arrays: Mapping[str, np.ndarray],
+        stream: FreeStream,
+        fem: Callable[[np.ndarray], np.ndarray],
+    ) -> None:
+        self._fem = fem
+
+    def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
+        return self._fem(points)
+
+
+_OVER_THE_FEM = {"fem": UncorrectedField, "fitted": FittedShockField, "layer": ShockLayerField}
 
 
 def model_of(
@@ -19,6 +41,6 @@ def model_of(
     fem: Callable[[np.ndarray], np.ndarray],
 ) -> Any:
     """``fem`` gives the run's last FEM states, which a model keeps where it corrects nothing."""
-    if kind == "fitted":
-        return FittedShockField(arrays, stream, fem)
-    return {"fourier": FourierNetwork}[kind](arrays)
+    if kind == "fourier":
+        return FourierNetwork(arrays)
+    return _OVER_THE_FEM[kind](arrays, stream, fem)

@@ -42,8 +42,9 @@ def render(source: Path, output: Path | None, settings: Settings, time: float | 
             (caption, save(figure, output / f"{name}.png"))
             for name, caption, figure in figures_of(results, sheets)
         ]
-        if run and "passc" in card:
-            curves = charts.training_curves(run.file(run.correction().folder, HISTORY))
+        history = run.file(run.correction().folder, HISTORY) if run and "passc" in card else None
+        if history and history.exists():  # a flow that is left as it is has none
+            curves = charts.training_curves(history)
             figures.append(("Training", save(curves, output / "training.png")))
         if frames:
             figures.append(("Density over time", save_animation(frames, output / "animation.gif")))

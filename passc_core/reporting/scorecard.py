@@ -34,6 +34,10 @@ _FORCES = {
     "moment_coefficient": "pressure moment coefficient",
     "reference_length": "their reference length",
 }
+_ESTIMATES = {
+    "standoff_error_estimate": "estimated stand-off error",
+    "field_error_estimate": "estimated field error",
+}
 _GEOMETRIES = {"plane": ", plane", "axisymmetric": ", axisymmetric", "3d": ", 3D"}
 
 
@@ -95,6 +99,9 @@ def table(card: dict[str, Any]) -> list[list[str]]:
                 for c in columns
             ]
             rows.append([label, *cells, "", "", ""])
+    for key, label in _ESTIMATES.items():
+        if any(column.get(key) is not None for column in columns):
+            rows.append([label, *(number(c.get(key), ".3%") for c in columns), "", "", ""])
     return rows
 
 

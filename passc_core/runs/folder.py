@@ -67,7 +67,7 @@ class Solve:
 
 @dataclass
 class Correction:
-    """One training. ``preset`` is the one that ran, which differs from the settings on a fallback."""
+    """One training. ``preset`` is the one that ran, which in an older run may not be the settings'."""
 
     folder: str
     settings: dict[str, Any]
@@ -148,14 +148,13 @@ class Run:
     def is_plane_perfect_gas(self) -> bool:
         return not self.axisymmetric and self.stream.equilibrium is None
 
-    @property
-    def why_no_correction(self) -> str | None:
-        if self.is_plane_perfect_gas:
+    def why_not_trained_by(self, preset: str) -> str | None:
+        if preset == "sharp" or self.is_plane_perfect_gas:
             return None
         kind = "is axisymmetric" if self.axisymmetric else "has a gas in equilibrium"
         return (
-            f"No correction applies to {self.path}, which {kind}, as the networks learn plane flow "
-            "of a perfect gas only; use its FEM solution as it is."
+            f"The preset {preset} learns plane flow of a perfect gas only, and {self.path} {kind}; "
+            "run passc train on it with --set training.preset=sharp."
         )
 
     def anchors(self) -> Anchors:

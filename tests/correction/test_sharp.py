@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 import torch
+from passc_core.correction.sharp.training import SharpMethod
 from support import PITOT, STANDOFF, STREAM, bow_shock
 
 import passc_core
 from passc_core.correction.sharp import equations, points
 from passc_core.correction.sharp.region import find_region
-from passc_core.correction.sharp.training import SharpMethod
 from passc_core.networks.fitted import FittedShockField
 from passc_core.reading.flow import Flow
 

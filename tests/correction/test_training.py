@@ -32,7 +32,7 @@ def test_numpy_and_pytorch_agree(solved, preset):
     t, *place = (z / problem.scale + problem.origin).T
     expected = method.network(torch.tensor(z)).detach().numpy()
     assert expected.std(axis=0).min() > 1e-3
-    found = FourierNetwork(method.result() | weights).states(np.column_stack(place), t)
+    found = FourierNetwork(method.result().arrays | weights).states(np.column_stack(place), t)
     np.testing.assert_allclose(found, expected, atol=1e-5)
 
 
@@ -89,24 +89,24 @@ def test_an_epoch_whose_physics_diverged_is_not_the_best(solved):
     _, method = method_for(solved, QUICK)
     method.step(0, 0, 0.0)
     method.end_epoch(0)
-    kept = method.result()["exit.bias"]
+    kept = method.result().arrays["exit.bias"]
     method.objective.balance.average = np.full(4, np.nan)
     method.step(1, 0, 0.0)
     assert math.isfinite(method.end_epoch(0)["data"])
     assert (method.network.exit.bias.detach().numpy() != kept).any()
-    assert (method.result()["exit.bias"] == kept).all()
+    assert (method.result().arrays["exit.bias"] == kept).all()
 
 
 def test_the_best_epoch_is_kept(solved):
     _, method = method_for(solved, QUICK)
     method.step(0, 0, 0.0)
     method.end_epoch(0)
-    kept = method.result()["exit.bias"]
+    kept = method.result().arrays["exit.bias"]
     with torch.no_grad():
         method.network.exit.bias.add_(5)
     method.step(1, 0, 0.0)
     method.end_epoch(0)
-    np.testing.assert_array_equal(method.result()["exit.bias"], kept)
+    np.testing.assert_array_equal(method.result().arrays["exit.bias"], kept)
 
 
 def test_quick_learns_and_its_scorecard_owns_up(quick):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import torch
 
+from passc_core.correction.method import Outcome
 from passc_core.correction.paper.gradient import Accumulator
 from passc_core.correction.paper.network import Network
 from passc_core.correction.paper.objective import GROUPS, Objective, curriculum, factors, grouped
@@ -20,7 +21,7 @@ OBJECTIVE_CAP, LEAST_RATE = 100.0, 1e-6
 class PaperMethod:
     """Each step draws from a generator of its own, so a resumed training repeats an unbroken one."""
 
-    kind = "fourier"
+    kind, is_done = "fourier", False
 
     def __init__(
         self, problem: Problem, preset: Preset, seed: int, physics: bool, device: torch.device
@@ -163,6 +164,7 @@ class PaperMethod:
         self.objective.balance.average = arrays["balance"]
         self._epoch, self._best_metric = values["epoch"], values["best"]
 
-    def result(self) -> dict[str, np.ndarray]:
+    def result(self) -> Outcome:
         frame = {"origin": self._problem.origin, "scale": self._problem.scale}
-        return {**self._best, **frame, "positive": np.array(self._preset.positive)}
+        arrays = {**self._best, **frame, "positive": np.array(self._preset.positive)}
+        return Outcome(self.kind, arrays)

@@ -1,1 +1,1 @@
-"""The preset ``sharp``: fit the shock as a curve, and train the smooth layer behind it."""
+"""The preset ``sharp``: fit the shocks as curves, and train the smooth flow behind them."""

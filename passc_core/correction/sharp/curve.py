@@ -2,55 +2,49 @@
 
 import numpy as np
 
-from passc_core.correction.sharp.region import Region
-from passc_core.physics import shocks
+from passc_core.correction.sharp.layer import Layer
+from passc_core.networks.layer import states_of
 
 _BAND = 1.3
 """How many of its widths the FEM's smearing reaches behind the front."""
+_WEAKEST, _STRONGEST = 0.5, 1.3
+"""The FEM's rise in pressure over that of the jump conditions, where its front is a lone shock."""
 
 
-def shock_table(region: Region, shock: np.ndarray) -> np.ndarray:
-    """The ``curve`` of `FittedShockField`."""
-    stream, (lateral, position, normal, width) = region.flow.stream, region.front
-    even = np.linspace(-1, 1, 1201)
-    x, y = region.position(even * 1.02, 1.0, shock)
-    for sign in (1, -1):
-        end = 0 if sign < 0 else -1
-        beyond = sign * lateral > sign * y[end]
-        far_y = lateral[beyond]
-        offset = x[end] - np.interp(y[end], lateral, position)
-        far_x = position[beyond] + offset * np.exp(1 - far_y / y[end])
-        x, y = np.append(x, far_x), np.append(y, far_y)
-        order = np.argsort(y)
-        x, y = x[order], y[order]
-    slope = np.gradient(x, y)
-    # The front is lost just short of the boundary, so carry it straight on.
-    ends = 1.2 * y[[0, -1]]
-    end_slopes = np.sign(ends) * np.sqrt(1 / normal[[0, -1]] ** 2 - 1)
-    x = np.concatenate(
-        [[x[0] + end_slopes[0] * (ends[0] - y[0])], x, [x[-1] + end_slopes[1] * (ends[1] - y[-1])]]
-    )
-    y, slope = (
-        np.concatenate([ends[:1], y, ends[1:]]),
-        np.concatenate([end_slopes[:1], slope, end_slopes[1:]]),
-    )
+def shock_table(layer: Layer, along: np.ndarray, drift: np.ndarray | None = None) -> np.ndarray:
+    """A ``curve`` of `networks.front`. ``drift`` has the rows y and dx/dt of a moving shock.
 
-    steepest = np.sqrt(stream.mach**2 - 1)  # no shock lies flatter than a Mach wave
-    slope = slope.clip(-steepest, steepest)
-    behind = np.array(
-        shocks.state_behind(
-            np.array([np.ones_like(slope), -slope]) / np.hypot(1, slope), stream.scaled_gas
-        )
-    )
+    Beyond the trained part it ends where the FEM's front is no longer a lone, clear shock.
+    """
+    fem, gas, trained = layer.region.fem, layer.region.gas, layer.shock_at(along)
+    x, y = np.vstack([_beyond(layer, trained[0])[::-1], trained, _beyond(layer, trained[-1])]).T
+    steepest = np.sqrt(gas.stream.mach**2 - 1)  # no steady shock lies flatter than a Mach wave
+    slope = np.gradient(x, y).clip(-steepest, steepest)
+    normal = np.array([np.ones_like(slope), -slope]) / np.hypot(1, slope)
+    behind = gas.behind_shock(normal, 0.0 if drift is None else normal[0] * np.interp(y, *drift))
+
     kernel = np.hanning(17) / np.hanning(17).sum()
-    depth = np.interp(
-        y, lateral, np.convolve(np.pad(_BAND * width / normal, 8, "edge"), kernel, "valid")
-    )
-    settled = region.fem(x + depth, y)
-    known = np.isfinite(settled[:, 0])
+    depths = np.convolve(np.pad(_BAND * fem.width / fem.sine, 8, "edge"), kernel, "valid")
+    depth = np.interp(y, fem.y, depths)
+    settled = fem.outputs(np.column_stack([x + depth, y]))
+    known = np.isfinite(settled).all(axis=0)
+    strength = np.expm1(settled[0]) / np.maximum(np.expm1(behind[0]), 1e-9)
+    is_doubtful = known & ((strength < _WEAKEST) | (strength > _STRONGEST))
     settled = (
-        np.array([np.interp(y, y[known], column[known]) for column in settled.T])
-        if known.any()
-        else behind
+        np.array([np.interp(y, y[known], row[known]) for row in settled]) if known.any() else behind
     )
-    return np.vstack([y, x, depth, behind, settled])
+
+    ends = np.append(y[is_doubtful], fem.disturbed_nodes()[:, 1])
+    kept = (y > ends[ends < trained[0, 1]].max(initial=-np.inf)) & (
+        y < ends[ends > trained[-1, 1]].min(initial=np.inf)
+    )
+    return np.vstack([y, x, depth, states_of(behind.T).T, states_of(settled.T).T])[:, kept]
+
+
+def _beyond(layer: Layer, end: np.ndarray) -> np.ndarray:
+    """The FEM's front outward from an end of the trained shock, and led smoothly into that."""
+    fem = layer.region.fem
+    y = fem.y[fem.y / end[1] > 1.01][:: int(np.sign(end[1]))]
+    y = np.append(y, 1.2 * (y[-1] if len(y) else end[1]))
+    offset = end[0] - fem.front_at(end[1:])
+    return np.column_stack([fem.front_at(y) + offset * np.exp(1 - y / end[1]), y])

@@ -1,112 +1,142 @@
-"""The residuals of the layer network at one point of the square: across in [-1, 1], outward in [0, 1].
+"""The residuals that training brings to zero: the Euler equations, and their boundary conditions.
 
-The network gives log pressure and the Mach vector. With constant total enthalpy these fix a state
-whose density and temperature are positive whatever the weights are. All functions here take one
-point, and are mapped over many by `torch.func.vmap`.
+Each takes the layer at some points and the fixed data of those points, and gives dimensionless
+residuals along the first axis. Vectors have their x and y along the first axis too.
 """
 
-import math
-from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
 
-import torch
-from torch import Tensor
+import numpy as np
 
-from passc_core.physics import shocks
-from passc_core.physics.gas import FreeStream
+from passc_core.correction.sharp.region import Region
+from passc_core.networks.front import smoothstep
 
-WIDTHS = (2, 18, 18, 18, 3)
-type Parameters = Mapping[str, Tensor]
-type Point = Mapping[str, Tensor]
-"""``across``, ``outward`` and ``angle``; ``wall``, the log radius with two derivatives by angle;
-``basis``, the shock's Chebyshev polynomials with one; for data, ``target`` and ``trust``; and at
-the exits, ``least``."""
+_ENTROPY_WEIGHT = 3.0
+"""Entropy fixes the stagnation pressure, yet changes little as the gas comes to rest."""
+_SLOW = 0.1
+"""Below this Mach number the direction of the flow is hardly defined."""
+_NEAR_CORNER = 0.15
 
 
-def initial_weights(seed: int) -> dict[str, Tensor]:
-    generator, weights = torch.Generator().manual_seed(seed), {}
-    for layer, (inputs, outputs) in enumerate(zip(WIDTHS, WIDTHS[1:])):  # noqa: RUF007
-        drawn = torch.randn(
-            outputs, inputs + 1, generator=generator, dtype=torch.float64
-        ) / math.sqrt(inputs)
-        weights[f"weight{layer}"], weights[f"bias{layer}"] = drawn[:, 1:].clone(), drawn[:, 0] / 2
-    return weights
+class Local(NamedTuple):
+    """The network's outputs and the end of the ray, with their derivatives in the layer's coordinates."""
+
+    outputs: np.ndarray
+    by_along: np.ndarray
+    by_outward: np.ndarray
+    shock: np.ndarray
+    shock_slope: np.ndarray
 
 
-def network(parameters: Parameters, point: Point, span: float) -> Tensor:
-    """(3, 3). Rows: the value, and its derivatives by angle and outward. Columns: the outputs."""
-    outward, (_, slope, bend) = point["outward"], point["wall"]
-    seeds = torch.tensor([[1 / span, 0], [0, 2]], dtype=outward.dtype)
-    value, change = torch.stack([point["across"], 2 * outward - 1]), seeds
-    for layer in range(len(WIDTHS) - 1):
-        if layer:
-            value = torch.tanh(value)
-            change = change * (1 - value * value)
-        both = torch.cat([value[None], change]) @ parameters[f"weight{layer}"].T
-        value, change = both[0] + parameters[f"bias{layer}"], both[1:]
-    pressure, free, tangential = torch.cat([value[None], change]).T
-    product_rule = torch.stack([0 * slope, bend * tangential[0], free[0]])
-    return torch.stack(
-        [pressure, outward * free + slope * tangential + product_rule, tangential], 1
-    )
+@dataclass(frozen=True, eq=False)
+class Places:
+    """``shares`` are the points' quadrature weights. ``fem`` has the FEM's outputs, if needed.
 
-
-def data_residual(parameters: Parameters, point: Point, span: float, stream: FreeStream) -> Tensor:
-    return point["trust"] * (network(parameters, point, span)[0] - point["target"])
-
-
-def euler_residual(parameters: Parameters, point: Point, span: float, stream: FreeStream) -> Tensor:
-    """Mass, two momenta and entropy in polar form, over the local sound speed and a local length."""
-    gamma, outward = stream.gas.gamma, point["outward"]
-    value, by_angle, by_outward = network(parameters, point, span)
-    log_shock, shock_slope = point["basis"] @ parameters["shock"]
-    inner, outer = point["wall"][0].exp(), log_shock.exp()
-    radius = inner + outward * (outer - inner)
-    radius_slope = (1 - outward) * inner * point["wall"][1] + outward * outer * shock_slope
-    d_r = by_outward / (outer - inner)
-    gradient = torch.stack([d_r, (by_angle - radius_slope * d_r) / radius])
-
-    mach, pressure_gradient = value[1:], gradient[:, 0]
-    temperature_gradient = (
-        -(gamma - 1) * (gradient[:, 1:] @ mach) / (1 + (gamma - 1) / 2 * (mach @ mach))
-    )
-    velocity_gradient = gradient[:, 1:] + torch.outer(temperature_gradient, mach) / 2
-    divergence = velocity_gradient[0, 0] + velocity_gradient[1, 1] + mach[0] / radius
-    turning = mach[1] / radius * torch.stack([-mach[1], mach[0]])
-    mass = mach @ pressure_gradient / gamma + divergence
-    momentum = mach @ velocity_gradient + turning + pressure_gradient / gamma
-    # Implied by the others, but only weakly near the stagnation point, where it fixes the pressure.
-    entropy = (
-        mach
-        @ (temperature_gradient - (1 - 1 / gamma) * pressure_gradient)
-        / (mach @ mach + 0.01).sqrt()
-    )
-    length = (radius * (outer - inner) / outer).sqrt() / (1 + mach @ mach).sqrt()
-    return torch.cat([mass[None], momentum, 3 * entropy[None]]) * length
-
-
-def jump_residual(parameters: Parameters, point: Point, span: float, stream: FreeStream) -> Tensor:
-    """The mismatch with the Rankine-Hugoniot conditions on the trainable curve."""
-    tilt = point["basis"][1] @ parameters["shock"]
-    cos, sin, norm = point["angle"].cos(), point["angle"].sin(), (1 + tilt * tilt).sqrt()
-    density, u, v, temperature = shocks.state_behind(
-        ((cos + tilt * sin) / norm, (tilt * cos - sin) / norm), stream.scaled_gas
-    )
-    sound = temperature.clamp(min=0.1).sqrt() / stream.mach
-    behind = torch.stack(
-        [
-            (density * temperature).clamp(min=0.1).log(),
-            (v * sin - u * cos) / sound,
-            (u * sin + v * cos) / sound,
-        ]
-    )
-    return network(parameters, point, span)[0] - behind
-
-
-def exit_residual(parameters: Parameters, point: Point, span: float, stream: FreeStream) -> Tensor:
-    """How far the Mach number through a side of the region falls short of ``least``.
-
-    A subsonic exit would need a condition that the equations lack, so they are met there by a whole
-    family of false flows, each as if something downstream were in the way.
+    In an unsteady flow, a rate of change is ``inverse_dt`` times the difference from ``earlier``.
     """
-    leaving = network(parameters, point, span)[0, 2:] * point["across"].sign()
-    return (point["least"] - leaving).clamp(min=0)
+
+    region: Region
+    outward: np.ndarray
+    wall: np.ndarray
+    wall_slope: np.ndarray
+    shares: np.ndarray
+    fem: np.ndarray
+    inverse_dt: float
+    earlier: Local
+
+
+def _dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.asarray(a[0] * b[0] + a[1] * b[1])
+
+
+def _right_of(vector: np.ndarray) -> np.ndarray:
+    return np.array([vector[1], -vector[0]])
+
+
+def _unit(vector: np.ndarray) -> np.ndarray:
+    return np.asarray(vector / np.sqrt(_dot(vector, vector) + 1e-300))
+
+
+def _shock_velocity(local: Local, at: Places) -> np.ndarray:
+    return at.inverse_dt * (local.shock - at.earlier.shock)
+
+
+def metric(local: Local, at: Places) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The gradients of ``along`` and of ``outward``, and the area of their unit square."""
+    ray = local.shock - at.wall
+    tangent = at.wall_slope + at.outward * (local.shock_slope - at.wall_slope)
+    area = tangent[0] * ray[1] - tangent[1] * ray[0]
+    return _right_of(ray) / area, -_right_of(tangent) / area, area
+
+
+def euler(local: Local, at: Places) -> np.ndarray:
+    """Mass, two momenta, entropy and, in steady flow, total enthalpy."""
+    gas, axis = at.region.gas, at.region.fem.frame.axis
+    log_pressure, velocity, log_p_over_rho = local.outputs[0], local.outputs[1:3], local.outputs[3]
+    grad_along, grad_outward, area = metric(local, at)
+    d_dx, d_dy = grad_along[:, None] * local.by_along + grad_outward[:, None] * local.by_outward
+    if at.inverse_dt:
+        u, v = velocity - at.outward * _shock_velocity(local, at)
+        material = at.inverse_dt * (local.outputs - at.earlier.outputs) + u * d_dx + v * d_dy
+    else:
+        material = velocity[0] * d_dx + velocity[1] * d_dy
+    divergence = d_dx[1] + d_dy[2]
+    if axis is not None:
+        divergence += velocity[1] / (at.wall[1] + at.outward * (local.shock[1] - at.wall[1]) - axis)
+
+    enthalpy, exponent = gas.properties(log_pressure, log_p_over_rho)
+    p_over_rho, speed_squared = gas.constant * np.exp(log_p_over_rho), _dot(velocity, velocity)
+    sound_squared = exponent * p_over_rho
+    mass = material[0] / exponent + divergence
+    momentum = (material[1:3] + p_over_rho * np.array([d_dx[0], d_dy[0]])) / np.sqrt(sound_squared)
+    entropy = material[3] - (1 - 1 / exponent) * material[0]
+    entropy *= _ENTROPY_WEIGHT / np.sqrt(speed_squared / sound_squared + _SLOW**2)
+    # A derivative times the root of an area has no dimension, so no scale of the flow is favoured.
+    weight = np.sqrt(abs(area) * at.shares / (sound_squared + speed_squared))
+    excess = enthalpy + speed_squared / 2 - (gas.free_enthalpy + 0.5)
+    steady = (not at.inverse_dt) * np.sqrt(at.shares) * excess / sound_squared
+    return np.array([weight * mass, *weight * momentum, weight * entropy, 3 * steady])
+
+
+def _in_sound_speeds(difference: np.ndarray, outputs: np.ndarray, at: Places) -> np.ndarray:
+    sound = at.region.gas.sound_speed(outputs)
+    return np.array([difference[0], *difference[1:3] / sound, difference[3]])
+
+
+def jump(local: Local, at: Places) -> np.ndarray:
+    """The mismatch with the Rankine-Hugoniot conditions on the shock."""
+    normal = _unit(_right_of(local.shock_slope))
+    behind = at.region.gas.behind_shock(normal, _dot(_shock_velocity(local, at), normal))
+    return np.asarray(np.sqrt(at.shares) * _in_sound_speeds(local.outputs - behind, behind, at))
+
+
+def slip(local: Local, at: Places) -> np.ndarray:
+    """The Mach number through the wall. A corner, where the wall has no length, sets no condition."""
+    lengths = np.sqrt(_dot(at.wall_slope, at.wall_slope))
+    through = _dot(local.outputs[1:3], _unit(_right_of(at.wall_slope)))
+    is_wall = lengths / (lengths + 1e-3 * lengths.max())
+    return np.array(
+        [np.sqrt(at.shares * is_wall) * through / at.region.gas.sound_speed(local.outputs)]
+    )
+
+
+def exits(local: Local, at: Places) -> np.ndarray:
+    """Where gas leaves slower than sound, one wave comes back in, and it is taken from the FEM.
+
+    No mesh resolves the root of a corner's fan. There the gas leaves at the speed of sound or more.
+    """
+    gas, known = at.region.gas, np.isfinite(at.fem).all(axis=0)
+    fem = np.where(known, at.fem, 0)
+    normal = _unit(_right_of(local.shock - at.wall))
+    normal = normal * np.sign(local.shock[1])
+    difference = _in_sound_speeds(local.outputs - fem, fem, at)
+    wave = difference[0] / gas.properties(fem[0], fem[3])[1] - _dot(difference[1:3], normal)
+    shortfall = (1 - _dot(fem[1:3], normal) / gas.sound_speed(fem)).clip(min=0)
+    at_corner = (_dot(at.wall_slope, at.wall_slope) == 0) * smoothstep(
+        2 - at.outward / _NEAR_CORNER
+    )
+    choking = (1 - _dot(local.outputs[1:3], normal) / gas.sound_speed(local.outputs)).clip(min=0)
+    return np.sqrt(at.shares) * np.array(
+        [(1 - at_corner) * known * shortfall * wave, at_corner * choking]
+    )

@@ -1,137 +1,156 @@
-"""The part of a FEM solution that the network takes over: from wall to shock, round the nose."""
+"""The stretch of wall whose shock layer the network takes over. It follows the flow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebfit, chebval
 
 from passc_core.correction.method import Unsuitable
-from passc_core.errors import FeatureNotFound
-from passc_core.features.bodies import Body
-from passc_core.features.detection import bow_shock_of
-from passc_core.features.front import Front, find_front
-from passc_core.reading.flow import Flow
+from passc_core.correction.sharp.captured import Captured
+from passc_core.correction.sharp.gas import ScaledGas
+from passc_core.correction.sharp.wall import Wall
+from passc_core.geometry.mesh import cross
 
-SHOCK_DEGREE = 14
-_SPAN, _BLEND, _LEAST_SPAN = np.radians([95.0, 12.0, 60.0])
-_STEEP = 0.35  # the sine of a wall's angle to the stream
-_GOOD_MISFIT, _LARGEST_MISFIT = 2e-3, 1e-2
+_LEEWARD, _FURTHEST_ROUND = np.radians([98.0, 125.0])
+"""Past the first, gas expands towards a wake with shocks of its own. Only slow gas is followed on."""
+_CONCAVE = np.radians(2.0)
+"""A wall that turns back into the stream by more than this makes a shock of its own."""
+_RECOMPRESSION = 0.15
+"""So does one on which the log pressure of supersonic gas rises by this much."""
+_BEYOND_FRONT = 1.1
+_CLEARLY_SUPERSONIC = 1.25
+_FAN_LEAN, _FAN_SAMPLES = np.radians(30.0), 128
+"""An expansion's last Mach line leans at least this far back from the next wall's normal."""
+_WALL_EASING, _SHOCK_EASING = 0.3, 2.0
+"""Over how many local lengths or radians the spacing of the rays' two ends may change."""
+_SMALLEST_SCALE, _GROWTH = 0.03, 1.0
+_RAYS, _MOST_OBSTACLES = 4001, 300
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """Coordinates and series are those of `FittedShockField`. Half a domain is mirrored whole.
+    """``arcs`` says where on the ``wall`` evenly numbered rays start, and ``front`` where they end."""
 
-    ``front`` has the rows y, x, the normal's x component and the width, of the FEM's shock.
-    The network fades out over the last ``blend`` radians before ``reach``.
-    """
-
-    flow: Flow
-    side: int
-    pole: np.ndarray
-    unit: float
-    span: float
-    reach: float
-    blend: float
-    wall: np.ndarray
-    shock: np.ndarray
+    fem: Captured
+    gas: ScaledGas
+    wall: Wall
+    arcs: np.ndarray
     front: np.ndarray
 
-    def fem(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """The FEM's scaled states, with velocities along the stream and to its left."""
-        sign = np.where(y * self.side < 0, -1, 1)
-        axes = self.flow.stream.axes
-        states = self.flow.at((self.pole + self.unit * np.column_stack([x, sign * y])) @ axes)
-        states[:, 1:3] = states[:, 1:3] @ axes.T
-        states[:, 2] *= sign
-        return states
+    @cached_property
+    def _table(self) -> np.ndarray:
+        """For each ray: x, y, the wall's angle, and the arc's rate of change."""
+        wall = self.wall[_without_fans(self.wall)]
+        columns = [np.interp(self.arcs, wall.arcs, c) for c in (*wall.points.T, wall.angles)]
+        return np.array([*columns, np.gradient(self.arcs, 1 / (_RAYS - 1))])
 
-    def position(
-        self, across: np.ndarray, outward: np.ndarray | float, shock: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        inner, outer = np.exp(chebval(across, self.wall)), np.exp(chebval(across, shock))
-        radius = inner + outward * (outer - inner)
-        return -radius * np.cos(across * self.span), radius * np.sin(across * self.span)
+    def _at(self, along: np.ndarray) -> list[np.ndarray]:
+        return [np.interp(along, np.linspace(0, 1, _RAYS), row) for row in self._table]
 
-    def widths_behind_shock(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """Distance behind the FEM's front, in units of its local width."""
-        position, normal, width = (np.interp(y, self.front[0], row) for row in self.front[1:])
-        return (x - position) * normal / width
+    def wall_at(self, along: np.ndarray) -> np.ndarray:
+        return np.stack(self._at(along)[:2], axis=-1)
 
+    def wall_slope(self, along: np.ndarray) -> np.ndarray:
+        """The derivative of `wall_at`. It is zero where the rays fan out from a corner."""
+        _, _, angle, rate = self._at(along)
+        return np.stack([rate * np.sin(angle), rate * np.cos(angle)], axis=-1)
 
-def find_region(flow: Flow) -> Region:
-    try:
-        shock = bow_shock_of(flow)
-        body, front = shock.body, find_front(flow, shock)
-    except FeatureNotFound as error:
-        raise Unsuitable("there is no detached bow shock") from error
-    if np.isnan(body.radius):
-        raise Unsuitable("the nose is sharp or flat")
-    is_island = flow.mesh.is_hole(body.wall) and body.wall[0, 0] == body.wall[-1, 1]
-    if sum(map(flow.mesh.is_hole, flow.mesh.loops())) > is_island:
-        raise Unsuitable("there is more than one body")
-
-    for unit in _pole_distances(flow, body):
-        region, misfit = _about_pole(flow, body, front, unit)
-        if misfit < _GOOD_MISFIT:
-            break
-    if misfit > _LARGEST_MISFIT:
-        raise Unsuitable("the wall is not smooth round the nose")
-
-    x, y = ((flow.aligned - region.pole) / region.unit).T
-    covered = (y > region.front[0, 0]) & (y < region.front[0, -1])
-    ahead = covered & (region.widths_behind_shock(x, y) < -3)
-    if abs(flow.states[ahead, 0] - 1).max(initial=0) > 0.25:
-        raise Unsuitable("the flow ahead of the bow shock is disturbed")
-    return region
+    def wall_angle(self, along: np.ndarray) -> np.ndarray:
+        return self._at(along)[2]
 
 
-def _pole_distances(flow: Flow, body: Body) -> list[float]:
-    """From the nose, best first.
+def _without_fans(wall: Wall) -> np.ndarray:
+    """Of the samples at a corner, only the one beside the wall that leads to it."""
+    is_smooth = np.pad(~wall.is_corner, 1)
+    return np.asarray(is_smooth[:-2] | is_smooth[1:-1] | is_smooth[2:])
 
-    The pole should lie behind the steep part of the wall, so that the flow leaves the region faster
-    than sound. But it must be inside the body, and from too far back a small nose looks like a corner.
+
+def find_regions(fem: Captured, gas: ScaledGas, wall: Wall, obstacles: np.ndarray) -> list[Region]:
+    """The longest that promises to be smooth, and then one that ends just past the subsonic pocket.
+
+    Neither has any of the ``obstacles``, which are points of other bodies and waves, in or ahead of it.
     """
-    facing = flow.mesh.unit_normals(body.wall) @ flow.stream.direction
-    depths = flow.aligned[body.wall, 0] - body.nose[0]
-    middle = depths.max() / 2 if (facing < -_STEEP).any() else np.inf
-    nearest = min(body.radius, middle)
-    furthest = np.clip(depths[facing > _STEEP].max(), nearest, min(3 * body.radius, middle))
-    return np.geomspace(furthest, nearest, 4).tolist()
+    nose = int(np.linalg.norm(wall.points, axis=1).argmin())
+    lower, upper = _up_to_corner(wall[nose::-1], -1), _up_to_corner(wall[nose:], 1)
+    ends = zip(_ends(fem, gas, lower, -1, obstacles), _ends(fem, gas, upper, 1, obstacles))
+    walls = [lower[first:0:-1].then(upper[: last + 1]) for first, last in dict.fromkeys(ends)]
+    if np.ptp(walls[0].angles) < _LEEWARD / 2:
+        raise Unsuitable("the shock or the smooth wall ends too close to the nose")
+    return [_region(fem, gas, own) for own in walls if np.ptp(own.angles) >= _LEEWARD / 2]
 
 
-def _about_pole(flow: Flow, body: Body, front: Front, unit: float) -> tuple[Region, float]:
-    """The region, and the largest error in the log radius of its wall."""
-    pole = body.nose + np.array([unit, 0])
-    outline = ((flow.aligned[np.unique(body.wall)] - pole) / unit).T[::-1]
-    y, x = (front.points[:, 1] - pole[1]) / unit, (front.smooth - pole[0]) / unit
-    table = np.array([y, x, front.normals[:, 0], front.widths / unit])
-    if body.side:
-        outline, table = _mirrored(outline), _mirrored(table)
-
-    wall_reach, shock_reach = (min(-a.min(), a.max()) for a in map(_angles, (outline, table)))
-    span = float(min(_SPAN, wall_reach, shock_reach + 2 * _BLEND))
-    if span < _LEAST_SPAN:
-        raise Unsuitable("the shock or the wall ends too close to the nose")
-    reach, blend = (span + 2e-2, 1e-2) if span == wall_reach else (span, float(_BLEND))
-    (wall, misfit), (shock, _) = _series(outline, span, 14), _series(table, span, 6)
-    shock = np.pad(shock, (0, SHOCK_DEGREE + 1 - len(shock)))
-    return Region(flow, body.side, pole, unit, span, reach, blend, wall, shock, table), misfit
+def _up_to_corner(side: Wall, sign: int) -> Wall:
+    """A corner's fan leans back over the next wall, so the rays end within the fan."""
+    if not side.is_corner.any():
+        return side
+    first = int(side.is_corner.argmax())
+    last = first + int(np.append(side.is_corner[first:], False).argmin())
+    turn = side.angles[last - 1] - side.angles[first]
+    if sign * turn < 0:
+        return side[:first]
+    fan = side[np.full(_FAN_SAMPLES, first)]
+    sweep = np.linspace(0, turn + sign * _FAN_LEAN, _FAN_SAMPLES)
+    return side[:first].then(replace(fan, angles=fan.angles + sweep))
 
 
-def _mirrored(curve: np.ndarray) -> np.ndarray:
-    """Both halves, by rising y. Here and below, a curve's first rows are y and x."""
-    both = np.hstack([curve, np.vstack([-curve[:1], curve[1:]])])
-    return both[:, np.argsort(both[0])]
+def _ends(
+    fem: Captured, gas: ScaledGas, wall: Wall, sign: int, obstacles: np.ndarray
+) -> tuple[int, int]:
+    """The last sample of each region, on one side's wall from the nose on."""
+    turned, lengths = sign * wall.angles, fem.reach(wall.points, wall.normals)
+    rays = lengths[:, None] * wall.normals
+    lateral = wall.points[:, 1] + rays[:, 1]
+    points = wall.points[:, None] + np.linspace(0.02, 0.8, 6)[:, None] * rays[:, None]
+    outputs = fem.outputs(points)
+    mach = np.hypot(*outputs[1:3]) / gas.sound_speed(np.nan_to_num(outputs))
+    is_fast = np.fmin.reduce(mach[:, 1:], axis=1) > _CLEARLY_SUPERSONIC
+    fast_pressure = np.where(mach[:, 0] > 1, outputs[0, :, 0], np.nan)
+    stops = (
+        (turned > np.where(is_fast, _LEEWARD, _FURTHEST_ROUND))
+        | _is_obstructed(wall.points, rays, obstacles, sign)
+        | (turned < np.maximum.accumulate(turned) - _CONCAVE)
+        | (fast_pressure > np.fmin.accumulate(fast_pressure) + _RECOMPRESSION)
+        | (lateral < _BEYOND_FRONT * fem.y[0])
+        | (lateral > _BEYOND_FRONT * fem.y[-1])
+    )
+    longest = max(int(np.append(stops, True).argmax()) - 1, 0)
+    return longest, int(np.append(is_fast[:longest], True).argmax())
 
 
-def _angles(curve: np.ndarray) -> np.ndarray:
-    return np.arctan2(curve[0], -curve[1])
+def _is_obstructed(
+    starts: np.ndarray, rays: np.ndarray, obstacles: np.ndarray, sign: int
+) -> np.ndarray:
+    """Whether each ray has swept past an obstacle that lies no further to the side than its end."""
+    own = obstacles[sign * obstacles[:, 1] >= 0]
+    own = own[:: len(own) // _MOST_OBSTACLES + 1, None]
+    is_passed = sign * cross(own - starts, rays) < 0
+    return np.asarray((is_passed & (sign * own[..., 1] < sign * (starts + rays)[:, 1])).any(axis=0))
 
 
-def _series(curve: np.ndarray, span: float, degree: int) -> tuple[np.ndarray, float]:
-    """A Chebyshev fit of log radius, and its largest error."""
-    across, log_radius = _angles(curve) / span, np.log(np.hypot(*curve[:2]))
-    near = abs(across) <= 1.02
-    series = chebfit(across[near], log_radius[near], min(degree, int(near.sum()) // 3))
-    return series, float(abs(chebval(across, series) - log_radius)[abs(across) <= 1].max())
+def _region(fem: Captured, gas: ScaledGas, wall: Wall) -> Region:
+    """Rays are spaced evenly in the wall's turning and in distance over the local length of the flow."""
+    lengths, arcs = fem.reach(wall.points, wall.normals), wall.arcs
+    steps, turns = np.diff(arcs), abs(np.diff(wall.angles))
+    # That length is the layer's thickness or the wall's radius, and grows only gently from either.
+    scales = (steps / (steps / lengths[1:] + turns)).clip(min=_SMALLEST_SCALE)
+    growth = _GROWTH * arcs[1:]
+    scales = np.minimum(
+        np.minimum.accumulate(scales - growth) + growth,
+        np.minimum.accumulate((scales + growth)[::-1])[::-1] - growth,
+    )
+    progress = np.append(0, np.cumsum(np.maximum(steps / scales, turns)))
+    even = np.linspace(0, progress[-1], _RAYS)
+
+    def eased(values: np.ndarray, reach: float) -> np.ndarray:
+        return _eased(np.interp(even, progress, values), int(min(reach / even[1], _RAYS / 4)))
+
+    y = eased(wall.points[:, 1] + lengths * wall.normals[:, 1], _SHOCK_EASING)
+    starts = eased(arcs, _WALL_EASING).round(12).clip(0, arcs[-1])
+    return Region(fem, gas, wall, starts, np.column_stack([fem.front_at(y), y]))
+
+
+def _eased(values: np.ndarray, reach: int) -> np.ndarray:
+    """Smoothed, with the ends kept."""
+    kernel = np.hanning(2 * reach + 1)
+    padded = np.pad(values, reach, "reflect", reflect_type="odd")
+    return np.convolve(padded, kernel / kernel.sum(), "valid")

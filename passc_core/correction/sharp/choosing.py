@@ -1,0 +1,95 @@
+"""What ``sharp`` does with a run, by the shocks that its flow has."""
+
+import contextlib
+from collections.abc import Callable
+
+import numpy as np
+
+from passc_core.cases.schema import TrainingSettings
+from passc_core.correction.method import Method, Outcome, Unsuitable
+from passc_core.correction.sharp.captured import Captured, Frame, captured
+from passc_core.correction.sharp.gas import ScaledGas
+from passc_core.correction.sharp.moving import MovingMethod
+from passc_core.correction.sharp.region import Region, find_regions
+from passc_core.correction.sharp.starting import first_knots, from_fem
+from passc_core.correction.sharp.steady import SteadyMethod
+from passc_core.correction.sharp.storing import outcome
+from passc_core.correction.sharp.wall import smooth_wall
+from passc_core.errors import FeatureNotFound
+from passc_core.features.bodies import Body, find_bodies, main_body
+from passc_core.features.bow_shock import BowShock, find_bow_shock
+from passc_core.networks.fields import probe_run
+from passc_core.reading.flow import Flow
+from passc_core.runs.anchors import Anchors
+from passc_core.runs.folder import Run
+
+_MOST_FRAMES = 20
+
+
+def correct(
+    run: Run, anchors: Anchors, settings: TrainingSettings, train: Callable[[Method], Outcome]
+) -> Outcome:
+    """Where no gain can be shown, the outcome is the FEM's own field, with the reason."""
+    try:
+        return _corrected(run, anchors, settings, train)
+    except Unsuitable as reason:
+        note = f"No correction was made, as {reason}; the passc field is the same as the fem field."
+        return Outcome("fem", {}, [note])
+
+
+def _corrected(
+    run: Run, anchors: Anchors, settings: TrainingSettings, train: Callable[[Method], Outcome]
+) -> Outcome:
+    if run.beyond_euler:
+        raise Unsuitable(f"{run.beyond_euler}, and the Euler equations cannot describe that")
+    flow = Flow(anchors.mesh, anchors.states[-1], run.stream)
+    is_moving = run.solve.settled is False and len(anchors.times) > 1
+    bodies = find_bodies(flow)
+    try:
+        shock = _bow_shock(flow, main_body(flow, bodies))
+    except FeatureNotFound:
+        # Attached shocks are fitted here.
+        raise Unsuitable("there is no detached bow shock") from None
+    regions = _regions(flow, shock, bodies, run.axis)
+    if not settings.physics:
+        layer = from_fem(regions[0], first_knots(regions[0]), regions[0].fem)
+        return outcome([layer], [0.0], None)
+    if not is_moving:
+        return train(SteadyMethod(regions))
+    frames = _frames(run, regions[0].fem, shock.body)
+    return train(MovingMethod(regions[0], frames, float(anchors.times[0])))
+
+
+def _bow_shock(flow: Flow, body: Body) -> BowShock:
+    return find_bow_shock(flow, body, known_perfect=flow.stream.equilibrium is None)
+
+
+def _regions(flow: Flow, shock: BowShock, bodies: list[Body], axis: float | None) -> list[Region]:
+    body = shock.body
+    if body.fitted.step:
+        raise Unsuitable("the wall is a staircase of cells, so its true shape is not known")
+    if not shock.meets_free_stream:
+        raise Unsuitable("the flow ahead of the bow shock is disturbed")
+    local_axis = None if axis is None else (axis - body.nose[1]) / shock.standoff
+    frame = Frame(body.nose, shock.standoff, body.side, local_axis)
+    try:
+        fem = captured(flow, shock, frame)
+    except FeatureNotFound:
+        raise Unsuitable("the bow shock cannot be traced round the nose") from None
+    others = [frame.local(other.outline) for other in bodies if other is not body]
+    obstacles = np.vstack([fem.disturbed_nodes(), *others])
+    return find_regions(
+        fem, ScaledGas(flow.stream), smooth_wall(frame.local(body.outline)), obstacles
+    )
+
+
+def _frames(run: Run, last: Captured, body: Body) -> dict[float, Captured]:
+    """The stored flows that show the bow shock, by time."""
+    mesh, frames = last.flow.mesh, {}
+    for frame in run.frames[1 : -1 : 1 + (len(run.frames) - 2) // _MOST_FRAMES]:
+        flow = Flow(
+            mesh, probe_run(run, mesh.points, "fem", frame.time) / run.stream.scales, run.stream
+        )
+        with contextlib.suppress(FeatureNotFound):
+            frames[frame.time] = captured(flow, _bow_shock(flow, body), last.frame)
+    return frames | {run.frames[-1].time: last}

@@ -1,0 +1,109 @@
+"""Whether a trained layer is better than the FEM's, and how good it is, with no reference solution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from passc_core.correction.method import Unsuitable
+from passc_core.correction.sharp.layer import Layer
+from passc_core.correction.sharp.pocket import holds_the_pocket
+from passc_core.correction.sharp.starting import SMEARED
+from passc_core.geometry.mesh import cross
+
+CUT_SHORT = "training.epochs or training.minutes ended the training before it could be judged"
+
+_LARGEST_RESIDUAL = 0.25
+"""At unseen points. A layer with a shock inside it, or a false flow, leaves more."""
+_LARGEST_SHIFT = 1.0
+"""In the FEM's shock widths. A scheme may misplace a shock within its own smearing, but not beyond."""
+_LEAST_MISFIT, _MISFIT_PER_WIDTH = 0.02, 0.5
+"""How far the FEM's smooth field may be off: a little, and more as its shock fills more of the layer."""
+_LEAST_GAIN = 3.0
+
+_ALONG, _OUTWARD = ((np.arange(count) + 0.5) / count for count in (160, 48))
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Relative: of the stand-off, and of pressure and density on average over the layer."""
+
+    standoff: float
+    field: float
+
+
+def _areas(points: np.ndarray) -> np.ndarray:
+    return cross(np.gradient(points, axis=0), np.gradient(points, axis=1))
+
+
+def _mean_difference(one: np.ndarray, other: np.ndarray, areas: np.ndarray) -> float:
+    """Between two (4, ...) outputs: the larger of those in pressure and in density."""
+    first, second = (np.exp([outputs[0], outputs[0] - outputs[3]]) for outputs in (one, other))
+    gaps, sizes = (
+        (values * areas).reshape(2, -1).sum(axis=1) for values in (abs(first - second), first)
+    )
+    return float((gaps / sizes).max())
+
+
+def difference(layer: Layer, other: Layer) -> Errors:
+    """Between two layers on one region. Where their shocks part, the whole jump is in error."""
+    areas = abs(_areas(layer.points(_ALONG, _OUTWARD)))
+    outputs = layer.outputs(_ALONG, _OUTWARD)
+    smooth = _mean_difference(outputs, other.outputs(_ALONG, _OUTWARD), areas)
+    shock, wall = layer.shock_at(_ALONG), layer.region.wall_at(_ALONG)
+    slope = layer.shock_at(_ALONG, slopes=True)
+    parted = abs(cross(other.shock_at(_ALONG) - shock, slope) / cross(shock - wall, slope))
+    weights = (areas * np.exp(outputs[0])).sum(axis=1)
+    return Errors(
+        abs(other.standoff / layer.standoff - 1),
+        smooth + float(np.average(parted, weights=weights)),
+    )
+
+
+def fem_misfit(layer: Layer, smeared_too: bool = False) -> float:
+    """The mean difference from the FEM's field, by default behind its smeared band only."""
+    points, fem = layer.points(_ALONG, _OUTWARD), layer.region.fem
+    outputs = fem.outputs(points)
+    used = np.isfinite(outputs).all(axis=0)
+    if not smeared_too:
+        used &= (fem.widths_behind(points) > SMEARED) | (used.cumsum(axis=1) == 1)
+    areas = abs(_areas(points))[used]
+    return _mean_difference(layer.outputs(_ALONG, _OUTWARD)[:, used], outputs[:, used], areas)
+
+
+def judge(layer: Layer, rougher: Layer, residual: float) -> Errors:
+    """The estimated errors, from a ``rougher`` training and the ``residual`` at unseen points."""
+    fem, shock = layer.region.fem, layer.shock_at(_ALONG)
+    is_unfolded = (_areas(layer.points(_ALONG, _OUTWARD)) > 0).all() and (
+        np.diff(shock[:, 1]) > 0
+    ).all()
+    if not (is_unfolded and residual < _LARGEST_RESIDUAL):
+        raise Unsuitable("the equations could not be met behind one smooth shock")
+    if not holds_the_pocket(layer):
+        raise Unsuitable(
+            "the subsonic flow behind the shock reaches beyond the domain or the smooth wall"
+        )
+    seen = (shock[:, 1] > fem.y[0]) & (shock[:, 1] < fem.y[-1])
+    shift = abs(fem.widths_behind(shock[seen])).max()
+    width = float(np.interp(0, fem.y, fem.width))
+    if shift > _LARGEST_SHIFT or fem_misfit(layer) > _LEAST_MISFIT + _MISFIT_PER_WIDTH * width:
+        raise Unsuitable(
+            "the inviscid flow lies further from it than its smearing explains, so it may not have "
+            "settled, or may be another flow"
+        )
+    change, wall = difference(layer, rougher), _wall_error(layer)
+    errors = Errors(change.standoff + wall, change.field + wall)
+    # Where the two stand-offs agree, the FEM's is still no surer than a tenth of its shock's width.
+    fem_standoff_error = max(abs(layer.standoff - 1), width / 10)
+    if (
+        _LEAST_GAIN * errors.field > fem_misfit(layer, smeared_too=True)
+        or errors.standoff > fem_standoff_error
+    ):
+        raise Unsuitable("the fit is too uncertain to show a gain")
+    return errors
+
+
+def _wall_error(layer: Layer) -> float:
+    """What the wall's unknown shape between its nodes may do, over the lesser of its size and the layer's."""
+    wall = layer.region.wall
+    size = min(1.0, float(np.ptp(wall.points[abs(wall.angles) < 1, 1])))
+    return float(wall.doubts.mean()) / size

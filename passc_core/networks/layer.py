@@ -1,0 +1,116 @@
+"""The field of the preset ``sharp`` round a blunt nose: a fitted shock, and a spline network behind.
+
+Coordinates run along the stream and to its left, from ``nose``, in multiples of ``unit``. Straight
+rays lead from the ``wall`` to the ``shock``. The network takes a ray's ``along`` and the share of the
+way outward, and gives log pressure, the velocity and log p/ρ. ``share`` is its weight against the
+FEM's field on each ray. The arrays that may change in time have a first axis over ``times``.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Callable
+
+import numpy as np
+
+from passc_core.geometry.mesh import cross
+from passc_core.networks.front import restore_jump, to_mesh_axes
+from passc_core.networks.splines import surface
+from passc_core.physics.gas import FreeStream
+
+_INSTANTS = 32
+"""A moving shock is placed at this many times in the window, so that many points can share one."""
+_CHUNK = 8192
+
+
+def states_of(outputs: np.ndarray) -> np.ndarray:
+    """Scaled states from the network's outputs, both along the last axis."""
+    log_pressure, u, v, log_p_over_rho = np.moveaxis(outputs, -1, 0)
+    return np.stack([np.exp(log_pressure - log_p_over_rho), u, v, np.exp(log_p_over_rho)], -1)
+
+
+class ShockLayerField:
+    def __init__(
+        self,
+        arrays: Mapping[str, np.ndarray],
+        stream: FreeStream,
+        fem: Callable[[np.ndarray], np.ndarray],
+    ) -> None:
+        self._arrays, self._stream, self._fem = dict(arrays), stream, fem
+        self.jumps = [self.depth]
+
+    def _local(self, points: np.ndarray) -> np.ndarray:
+        return np.asarray(
+            (points @ self._stream.axes.T - self._arrays["nose"]) / self._arrays["unit"]
+        )
+
+    def depth(self, points: np.ndarray) -> np.ndarray:
+        """How far downstream of the last shock the points lie, in the mesh's units."""
+        x, y = self._local(points).T
+        return (x - np.interp(y, *self._arrays["curve"][-1, :2])) * self._arrays["unit"]
+
+    def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
+        states, local, known = self._fem(points), self._local(points), self._arrays["times"]
+        lateness = np.interp(np.broadcast_to(times, len(points)), known, np.arange(len(known)))
+        instants = np.round(lateness * _INSTANTS)
+        for instant in np.unique(instants):
+            rows = np.flatnonzero(instants == instant)
+            states[rows] = self._corrected(states[rows], local[rows], instant / _INSTANTS)
+        return states
+
+    def _corrected(self, states: np.ndarray, local: np.ndarray, lateness: float) -> np.ndarray:
+        arrays = self._arrays
+        curve, shock, weights = (
+            (1 - lateness) * arrays[name][0] + lateness * arrays[name][-1]
+            for name in ("curve", "shock", "weights")
+        )
+        knots = arrays["knots_along"], arrays["knots_outward"]
+        behind = np.flatnonzero(restore_jump(states, local[:, 0], local[:, 1], curve, self._stream))
+        for start in range(0, len(behind), _CHUNK):
+            rows = behind[start : start + _CHUNK]
+            along, outward = self._coordinates(local[rows], shock)
+            inside = np.isfinite(along)
+            rows, along, outward = rows[inside], along[inside], outward[inside]
+            outputs = surface(knots, weights, along.clip(0, 1), outward.clip(0, 1))
+            layer = to_mesh_axes(states_of(outputs), self._stream)
+            share = np.interp(along, arrays["along"], arrays["share"])
+            states[rows] += share[:, None] * (layer - states[rows])
+        return states
+
+    def _coordinates(self, points: np.ndarray, shock: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """``along`` and outward; the first is NaN off the rays.
+
+        The mesh's straight edges cut up to ``slack`` into the wall, so rays begin that far inside it.
+        """
+        wall, places = self._arrays["wall"], self._arrays["along"]
+        rays, nose = shock - wall, int(abs(shock[:, 1]).argmin())
+        along, outward = np.full(len(points), np.nan), np.full(len(points), -np.inf)
+        # Each half spans less than half a turn, so only one of its rays leads to a point.
+        for first, last in ((0, nose), (nose, len(wall) - 1)):
+            ray, fraction = _bracket(points, wall, rays, first, last)
+            start, way = (a[ray] + fraction[:, None] * (a[ray + 1] - a[ray]) for a in (wall, rays))
+            length = np.hypot(*way.T)
+            height = ((points - start) * way).sum(axis=1) / length
+            found = (height > -self._arrays["slack"]) & (height > outward * length)
+            along[found] = (places[ray] + fraction * (places[ray + 1] - places[ray]))[found]
+            outward[found] = (height / length)[found]
+        return along, outward
+
+
+def _bracket(
+    points: np.ndarray, starts: np.ndarray, rays: np.ndarray, first: int, last: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The ray that each point follows and its share of the way to the next, or NaN, by bisection."""
+
+    def lead(ray: np.ndarray) -> np.ndarray:
+        return cross(points - starts[ray], rays[ray])
+
+    low, high = np.full(len(points), first), np.full(len(points), last)
+    between = (lead(low) >= 0) & (lead(high) <= 0)
+    for _ in range((last - first).bit_length()):
+        middle = (low + high) // 2
+        passed = lead(middle) >= 0
+        low, high = np.where(passed, middle, low), np.where(passed, high, middle)
+    low = low.clip(max=last - 1)
+    before, after = lead(low), lead(low + 1)
+    return low, np.where(between, before / np.maximum(before - after, 1e-300), np.nan)
