@@ -1,0 +1,115 @@
+"""March twice, and offer the result as far downstream as it can be shown to be a gain."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from passc_core.correction.method import Unsuitable
+from passc_core.correction.sharp.attached.agreement import pressures_part_at, shock_missed_at
+from passc_core.correction.sharp.attached.balance import jump_mismatch, zone_imbalance
+from passc_core.correction.sharp.attached.estimate import LEAST_GAIN, compare
+from passc_core.correction.sharp.attached.gas import SteadyGas
+from passc_core.correction.sharp.attached.marching import March, march
+from passc_core.correction.sharp.attached.section import Resolution, Setting
+from passc_core.correction.sharp.attached.walls import find_outline
+from passc_core.networks.attached import Zones
+from passc_core.reading.flow import Flow
+
+FINE = Resolution(steps=100, nodes=385, stored=65, weakest=0.005)
+COARSE = Resolution(steps=50, nodes=193, stored=33, weakest=0.01)
+_CLEARANCE, _BLEND = 4, 3
+"""In cells: how far ahead of an obstacle the field is all the FEM's, and how long it takes to become so."""
+_LEAST_CELLS = 100
+"""Fewer cells behind the shocks are too few to compare the march with."""
+_MOST_FEM_ERROR = 0.15
+"""A mean difference beyond this is another flow or another gas, and not a coarse mesh's error."""
+
+
+@dataclass(frozen=True, eq=False)
+class AttachedFit:
+    """``arrays`` define an `AttachedShockField`, and ``notes`` are sentences for the user.
+
+    ``field_error`` is the estimated mean relative error of pressure and density, over the part
+    of the corrected field that is not the free stream.
+    """
+
+    arrays: dict[str, np.ndarray]
+    field_error: float
+    notes: list[str]
+
+
+class _Limit(NamedTuple):
+    x: float
+    reason: str
+
+
+def fit_attached(flow: Flow, axis: float | None) -> AttachedFit:
+    """``axis`` is None in plane flow, or else the axis's lateral position in `Flow.aligned`."""
+    if not (flow.stream.mach > 1 and np.isfinite(flow.states).all()):
+        raise Unsuitable("the data has no supersonic stream with a velocity at every node")
+    fine, coarse, limit = _march_twice(flow, axis)
+    zones = Zones(fine.arrays)
+    comparison = compare(flow, zones, Zones(coarse.arrays), limit.x)
+    limit = min(
+        limit,
+        _Limit(shock_missed_at(flow, zones, limit.x), "the FEM has a shock that the march lacks"),
+        _Limit(pressures_part_at(flow, zones, limit.x), "the march and the FEM disagree"),
+        _Limit(comparison.gain_ends_at(), "the march cannot be shown to be better than the FEM"),
+    )
+    handover = _handover(flow, limit.x)
+    if (comparison.x <= handover[0]).sum() < _LEAST_CELLS:
+        raise Unsuitable(limit.reason or "too few cells lie behind the shocks to judge a fit by")
+
+    error, fem_error = comparison.errors(handover[0])
+    if fem_error > _MOST_FEM_ERROR:
+        raise Unsuitable(f"the march and the FEM differ by {fem_error:.0%}, too much for one flow")
+    imbalance = max(
+        jump_mismatch(zones, flow.stream, handover[0]),
+        zone_imbalance(zones, flow.stream, axis, handover[0]),
+    )
+    if not LEAST_GAIN * imbalance < fem_error:
+        raise Unsuitable(f"the march conserves mass and momentum only to {imbalance:.2%}")
+    notes = [_handover_note(flow, handover[0], limit.reason)] if np.isfinite(limit.x) else []
+    return AttachedFit({**fine.arrays, "handover": handover}, max(error, imbalance), notes)
+
+
+def _march_twice(flow: Flow, axis: float | None) -> tuple[March, March, _Limit]:
+    """The fine march, the coarse one, and where the first of them ended if that is in the mesh."""
+    outline, gas = find_outline(flow, axis), SteadyGas(flow.stream)
+    box = np.array([flow.aligned.min(axis=0), flow.aligned.max(axis=0)])
+    limit = _Limit(np.inf, "")
+    if outline.blunt_from < box[1, 0]:
+        limit = _Limit(outline.blunt_from, "a wall stands across the stream")
+    if all(wall.is_level or wall.nodes[0, 0] >= limit.x for wall in outline.walls):
+        raise Unsuitable(limit.reason or "no wall turns the stream")
+    marches = []
+    coarse_walls = [wall.coarsened() for wall in outline.walls]
+    for walls, resolution in ((coarse_walls, COARSE), (outline.walls, FINE)):
+        marched = march(walls, box, min(limit.x, box[1, 0]), Setting(gas, axis, resolution))
+        if marched.obstacle:
+            limit = _Limit(marched.end, marched.obstacle)
+        if not marched.arrays:
+            raise Unsuitable(limit.reason or "no wall turns the stream")
+        marches.append(marched)
+    return marches[1], marches[0], limit
+
+
+def _handover(flow: Flow, limit: float) -> np.ndarray:
+    """From which x to which the field passes over to the FEM's; beyond the mesh if it never does."""
+    x = flow.aligned[:, 0]
+    if np.isinf(limit):
+        return x.max() + np.ptp(x) * np.array([1.0, 2.0])
+    corners = x[flow.mesh.triangles]
+    lengths = np.ptp(corners, axis=1)
+    cell = np.median(lengths[abs(corners.mean(axis=1) - limit) <= lengths])
+    return limit - cell * np.array([_CLEARANCE + _BLEND, _CLEARANCE])
+
+
+def _handover_note(flow: Flow, x: float, reason: str) -> str:
+    place = (
+        f"x = {x:.4g}" if flow.stream.angle == 0 else f"{x:.4g} along the stream from the origin"
+    )
+    return (
+        f"The shocks are fitted as far as {place}. Beyond that the field is the FEM's, as {reason}."
+    )

@@ -1,0 +1,140 @@
+"""Oblique shocks and centred fans, and those that spring from a point where two streams meet.
+
+A wave's *strength* is the rise in log pressure across it. An `UP` wave runs into the gas above it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+from scipy.optimize import brentq
+
+from passc_core.correction.sharp.attached.gas import (
+    ANGLE,
+    DENSITY,
+    DOWN,
+    PRESSURE,
+    UP,
+    Breakdown,
+    SteadyGas,
+)
+
+MACH_WAVE = 1e-7
+"""The strength that stands for none, as the jump conditions are 0/0 there."""
+_VACUUM = -12.0
+"""The strength of the widest fan. Beyond it the gas would leave the wall."""
+_FAN_RAYS = 129
+_SETTLED = 1e-7
+_MOST_ITERATIONS = 40
+DETACHED = "the gas is turned further than an attached shock with supersonic flow behind it allows"
+
+
+class Jump(NamedTuple):
+    """The state behind a shock, and the angle between the shock and the free stream."""
+
+    behind: np.ndarray
+    angle: Any
+
+
+def oblique_shock(gas: SteadyGas, ahead: np.ndarray, strength: Any, family: int) -> Jump:
+    """The jump conditions in any gas, for one strength or an array of them."""
+    rise, log_pressure = np.expm1(strength), ahead[PRESSURE] + strength
+    before = after = gas.caloric(ahead[PRESSURE], ahead[DENSITY])[0]
+    for _ in range(_MOST_ITERATIONS):  # Hugoniot's relation, [h] = [p] (1/ρ₁ + 1/ρ₂) / 2
+        compression = (2 * after * (1 + rise) - rise) / (2 * before + rise)
+        log_density = ahead[DENSITY] + np.log(compression)
+        last, after = after, gas.caloric(log_pressure, log_density)[0]
+        if np.all(abs(after - last) <= _SETTLED * strength):
+            break
+    p_over_rho = gas.pressure_unit * np.exp(ahead[PRESSURE] - ahead[DENSITY])
+    speed_squared = 2 * (gas.total_enthalpy - before * p_over_rho)
+    sine_squared = p_over_rho * rise / (1 - 1 / compression) / speed_squared
+    wave = np.arcsin(np.sqrt(np.minimum(sine_squared, 1)))
+    turn = wave - np.arctan(np.tan(wave) / compression)
+    behind = np.array([log_pressure, ahead[ANGLE] + family * turn, log_density])
+    return Jump(behind, ahead[ANGLE] + family * wave)
+
+
+@dataclass(frozen=True, eq=False)
+class Wave:
+    """The states on rays from the wave's origin, from ahead of it to behind. A shock has two."""
+
+    family: int
+    slopes: np.ndarray
+    states: np.ndarray
+
+    @property
+    def strength(self) -> float:
+        return float(self.states[PRESSURE, -1] - self.states[PRESSURE, 0])
+
+    @property
+    def behind(self) -> np.ndarray:
+        return self.states[:, -1]
+
+
+def _wave(gas: SteadyGas, ahead: np.ndarray, log_pressure: float, family: int) -> Wave:
+    strength = log_pressure - ahead[PRESSURE]
+    if strength < -MACH_WAVE:
+        return _fan(gas, ahead, strength, family)
+    behind, angle = oblique_shock(gas, ahead, max(strength, MACH_WAVE), family)
+    return Wave(family, np.full(2, np.tan(angle)), np.column_stack([ahead, behind]))
+
+
+def _fan(gas: SteadyGas, ahead: np.ndarray, strength: float, family: int) -> Wave:
+    """The characteristic relations, integrated across the rays."""
+    states = np.repeat(ahead[:, None], _FAN_RAYS, axis=1)
+    states[PRESSURE] += np.linspace(0, strength, _FAN_RAYS)
+
+    def integral(rate: Any) -> np.ndarray:
+        return cumulative_trapezoid(rate + np.zeros(_FAN_RAYS), states[PRESSURE], initial=0)
+
+    for _ in range(1 if gas.stream.equilibrium is None else 6):
+        exponent = gas.caloric(states[PRESSURE], states[DENSITY])[1]
+        states[DENSITY] = ahead[DENSITY] + integral(1 / exponent)
+    acoustics = gas.acoustics(states)
+    states[ANGLE] += family * integral(acoustics.turning)
+    return Wave(family, np.tan(states[ANGLE] + family * acoustics.mach_angle), states)
+
+
+def _sonic_pressure(gas: SteadyGas, ahead: np.ndarray) -> float:
+    """The log pressure behind the strongest shock that leaves the gas supersonic."""
+    speed, sound, exponent = gas.squared_speeds(ahead)
+    strengths = np.linspace(MACH_WAVE, np.log1p(exponent * speed / sound), 400)
+    speed, sound, _ = gas.squared_speeds(oblique_shock(gas, ahead, strengths, UP).behind)
+    return float(ahead[PRESSURE] + strengths[max(np.argmin(speed > sound) - 1, 0)])
+
+
+def _matching_pressure(
+    gas: SteadyGas, excess_turn: Callable[[float], float], *streams: np.ndarray
+) -> float:
+    highest = min(_sonic_pressure(gas, ahead) for ahead in streams)
+    lowest = min(ahead[PRESSURE] for ahead in streams) + _VACUUM
+    if excess_turn(highest) < 0:
+        raise Breakdown(DETACHED)
+    if excess_turn(lowest) > 0:
+        raise Breakdown("the gas expands to a vacuum")
+    return float(brentq(excess_turn, lowest, highest, xtol=1e-10))
+
+
+def wave_from_wall(gas: SteadyGas, ahead: np.ndarray, angle: float, family: int) -> Wave:
+    """The shock or fan that turns the gas to this angle."""
+
+    def excess_turn(log_pressure: float) -> float:
+        return family * (_wave(gas, ahead, log_pressure, family).behind[ANGLE] - angle)
+
+    return _wave(gas, ahead, _matching_pressure(gas, excess_turn, ahead), family)
+
+
+def waves_between(gas: SteadyGas, below: np.ndarray, above: np.ndarray) -> tuple[Wave, Wave]:
+    """The two that bring two streams to one pressure and direction, the lower one first."""
+
+    def waves(log_pressure: float) -> tuple[Wave, Wave]:
+        return _wave(gas, below, log_pressure, DOWN), _wave(gas, above, log_pressure, UP)
+
+    def excess_turn(log_pressure: float) -> float:
+        lower, upper = waves(log_pressure)
+        return upper.behind[ANGLE] - lower.behind[ANGLE]
+
+    return waves(_matching_pressure(gas, excess_turn, below, above))
