@@ -7,6 +7,7 @@ inflow, a back pressure, a Mach stem, or a boundary that was taken for what it i
 import numpy as np
 from scipy.spatial import KDTree
 
+from passc_core.correction.sharp.attached.balance import is_disturbed
 from passc_core.features.shocks import find_shocks
 from passc_core.geometry.mesh import Mesh
 from passc_core.networks.attached import Zones
@@ -20,6 +21,8 @@ _OFFSET, _OVERSHOOT = 0.05, 0.5
 """How far the FEM's log pressure may be off in smooth flow, and by what share of a nearby jump."""
 _RINGING, _RINGING_RINGS = 0.15, 16
 """The FEM swings by up to this share of a jump so many cells on, as on the wall after a corner."""
+_THIN_LAYER = 0.03
+"""The share of a jump that the FEM misses throughout a layer which is only a few cells thick."""
 _STRAYS = 8
 """So many nodes or points may disagree, as a few do at every sharp corner."""
 _SHOCK_SHARE = 0.5
@@ -39,6 +42,10 @@ def _log_pressure(states: np.ndarray) -> np.ndarray:
     return np.log((states[:, 0] * states[:, 3]).clip(min=1e-12))
 
 
+def _log_density(states: np.ndarray) -> np.ndarray:
+    return np.log(states[:, 0].clip(min=1e-12))
+
+
 def _first_cluster(points: np.ndarray, sizes: np.ndarray) -> float:
     """The least x of the points that have `_STRAYS` others within some cells of their ``sizes``."""
     if len(points) <= _STRAYS:
@@ -47,17 +54,33 @@ def _first_cluster(points: np.ndarray, sizes: np.ndarray) -> float:
     return float(points[distances < 2 * _STRAYS * sizes, 0].min(initial=np.inf))
 
 
+def _unexplained(mesh: Mesh, fem: np.ndarray, marched: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How far either field lies outside the other's range nearby, and the lesser of those ranges."""
+    (fem_least, fem_most), (least, most) = _extremes(mesh, fem), _extremes(mesh, marched)
+    beyond = np.max([least - fem, fem - most, fem_least - marched, marched - fem_most], axis=0)
+    return beyond, np.minimum(most - least, fem_most - fem_least)
+
+
 def pressures_part_at(flow: Flow, zones: Zones, end: float) -> float:
     """The x from which either field has pressures that the other has nowhere near; or infinity."""
-    is_marched = flow.aligned[:, 0] <= end
-    fem = _log_pressure(flow.states)
+    is_marched, fem = flow.aligned[:, 0] <= end, _log_pressure(flow.states)
     marched = np.where(is_marched, _log_pressure(zones(flow.aligned)), fem)
-    (fem_least, fem_most), (least, most) = _extremes(flow.mesh, fem), _extremes(flow.mesh, marched)
-    beyond = np.max([least - fem, fem - most, fem_least - marched, marched - fem_most], axis=0)
-    jumps = np.minimum(most - least, fem_most - fem_least)
-    far_jumps = np.ptp(_extremes(flow.mesh, marched, _RINGING_RINGS), axis=0)
-    differs = is_marched & ~(beyond < _OFFSET + _OVERSHOOT * jumps + _RINGING * far_jumps)
+    beyond, jumps = _unexplained(flow.mesh, fem, marched)
+    least, most = _extremes(flow.mesh, marched, _RINGING_RINGS)
+    differs = is_marched & ~(beyond < _OFFSET + _OVERSHOOT * jumps + _RINGING * (most - least))
     return _first_cluster(flow.aligned[differs], np.sqrt(flow.mesh.node_areas[differs]))
+
+
+def typical_offset(flow: Flow, zones: Zones, end: float) -> float:
+    """The median relative difference in pressure or density that smearing does not explain."""
+    is_marched, marched = flow.aligned[:, 0] <= end, zones(flow.aligned)
+    counted = is_marched & is_disturbed(marched)
+    marched[~is_marched] = flow.states[~is_marched]
+    offset = 0.0
+    for variable in (_log_pressure, _log_density):
+        beyond, jumps = _unexplained(flow.mesh, variable(flow.states), variable(marched))
+        offset = max(offset, float(np.median((beyond - _THIN_LAYER * jumps)[counted])))
+    return offset
 
 
 def shock_missed_at(flow: Flow, zones: Zones, end: float) -> float:

@@ -12,24 +12,25 @@ LEAST_GAIN = 3.0
 """The FEM must be this many estimates away from the march, as the true error may be that large."""
 _ROUNDING = 1e-6
 """The error that single precision leaves in the walls and in the stored states."""
-_MOST_CELLS, _BANDS, _BAND_CELLS = 40_000, 20, 100
+_POINTS, _BANDS = 100_000, 12
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
     """Mean relative differences in pressure and density from the fine march, by rising ``x``.
 
-    They are taken at the centres of the cells in which that march has disturbed the free stream.
+    They are taken at random points, as many in one cell as in another, outside the free stream.
     """
 
     x: np.ndarray
+    cells: np.ndarray
     areas: np.ndarray
     of_coarse: np.ndarray
     of_fem: np.ndarray
 
-    def _means(self, cells: np.ndarray) -> tuple[float, float]:
+    def _means(self, rows: np.ndarray) -> tuple[float, float]:
         coarse, fem = (
-            float(np.average(values[cells], weights=self.areas[cells]))
+            float(np.average(values[rows], weights=self.areas[rows]))
             for values in (self.of_coarse, self.of_fem)
         )
         return coarse + _ROUNDING, fem
@@ -38,29 +39,36 @@ class Comparison:
         """The estimates for the march and for the FEM, upstream of ``end``."""
         return self._means(self.x <= end)
 
+    def cell_count(self, end: float) -> int:
+        return len(np.unique(self.cells[self.x <= end]))
+
     def gain_ends_at(self) -> float:
         """The x of the first band across the stream where the FEM may be as good; or infinity."""
-        count = int(np.clip(len(self.x) // _BAND_CELLS, 1, _BANDS))
-        for band in np.array_split(np.arange(len(self.x)), count if len(self.x) else 1):
-            if len(band):
-                own, fem = self._means(band)
-                if not LEAST_GAIN * own < fem:
-                    return float(self.x[band[0]])
+        for band in filter(len, np.array_split(np.arange(len(self.x)), _BANDS)):
+            own, fem = self._means(band)
+            if not LEAST_GAIN * own < fem:
+                return float(self.x[band[0]])
         return np.inf
 
 
 def compare(flow: Flow, fine: Zones, coarse: Zones, end: float) -> Comparison:
-    stride = 1 + len(flow.mesh.triangles) // _MOST_CELLS
-    triangles, areas = flow.mesh.triangles[::stride], abs(flow.mesh.areas[::stride])
-    centres = flow.aligned[triangles].mean(axis=1)
-    marched = fine(centres)
-    cells = np.flatnonzero((centres[:, 0] <= end) & is_disturbed(marched) & (areas > 0))
-    cells = cells[np.argsort(centres[cells, 0])]
+    is_reached = is_disturbed(fine(flow.aligned)) & (flow.aligned[:, 0] <= end)
+    cells = np.flatnonzero(is_reached[flow.mesh.triangles].any(axis=1) & (flow.mesh.areas != 0))
+    random = np.random.default_rng(0)
+    chosen = random.choice(cells, _POINTS if len(cells) else 0)
+    shares, triangles = random.dirichlet((1, 1, 1), len(chosen)), flow.mesh.triangles[chosen]
+    points, fem = (
+        np.einsum("ni,nij->nj", shares, at[triangles]) for at in (flow.aligned, flow.states)
+    )
+    marched = fine(points)
+    rows = np.flatnonzero((points[:, 0] <= end) & is_disturbed(marched))
+    rows = rows[np.argsort(points[rows, 0])]
     return Comparison(
-        centres[cells, 0],
-        areas[cells],
-        _difference(coarse(centres[cells]), marched[cells]),
-        _difference(flow.states[triangles[cells]].mean(axis=1), marched[cells]),
+        points[rows, 0],
+        chosen[rows],
+        abs(flow.mesh.areas[chosen[rows]]),
+        _difference(coarse(points[rows]), marched[rows]),
+        _difference(fem[rows], marched[rows]),
     )
 
 

@@ -6,7 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from passc_core.correction.method import Unsuitable
-from passc_core.correction.sharp.attached.agreement import pressures_part_at, shock_missed_at
+from passc_core.correction.sharp.attached.agreement import (
+    pressures_part_at,
+    shock_missed_at,
+    typical_offset,
+)
 from passc_core.correction.sharp.attached.balance import jump_mismatch, zone_imbalance
 from passc_core.correction.sharp.attached.estimate import LEAST_GAIN, compare
 from passc_core.correction.sharp.attached.gas import SteadyGas
@@ -22,8 +26,8 @@ _CLEARANCE, _BLEND = 4, 3
 """In cells: how far ahead of an obstacle the field is all the FEM's, and how long it takes to become so."""
 _LEAST_CELLS = 100
 """Fewer cells behind the shocks are too few to compare the march with."""
-_MOST_FEM_ERROR = 0.15
-"""A mean difference beyond this is another flow or another gas, and not a coarse mesh's error."""
+_MOST_OFFSET = 0.01
+"""An offset of the whole field beyond this comes from another gas or stream, and not from the mesh."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,15 +59,19 @@ def fit_attached(flow: Flow, axis: float | None) -> AttachedFit:
         limit,
         _Limit(shock_missed_at(flow, zones, limit.x), "the FEM has a shock that the march lacks"),
         _Limit(pressures_part_at(flow, zones, limit.x), "the march and the FEM disagree"),
+        _Limit(_table_ends_at(flow, zones), "the gas leaves the equilibrium table"),
         _Limit(comparison.gain_ends_at(), "the march cannot be shown to be better than the FEM"),
     )
     handover = _handover(flow, limit.x)
-    if (comparison.x <= handover[0]).sum() < _LEAST_CELLS:
+    if comparison.cell_count(handover[0]) < _LEAST_CELLS:
         raise Unsuitable(limit.reason or "too few cells lie behind the shocks to judge a fit by")
 
+    if (offset := typical_offset(flow, zones, handover[0])) > _MOST_OFFSET:
+        raise Unsuitable(
+            f"the FEM's field is {offset:.1%} off the march's even away from the shocks, so its gas "
+            "or its free stream is another, or its mesh too coarse to tell"
+        )
     error, fem_error = comparison.errors(handover[0])
-    if fem_error > _MOST_FEM_ERROR:
-        raise Unsuitable(f"the march and the FEM differ by {fem_error:.0%}, too much for one flow")
     imbalance = max(
         jump_mismatch(zones, flow.stream, handover[0]),
         zone_imbalance(zones, flow.stream, axis, handover[0]),
@@ -93,6 +101,15 @@ def _march_twice(flow: Flow, axis: float | None) -> tuple[March, March, _Limit]:
             raise Unsuitable(limit.reason or "no wall turns the stream")
         marches.append(marched)
     return marches[1], marches[0], limit
+
+
+def _table_ends_at(flow: Flow, zones: Zones) -> float:
+    stream = flow.stream
+    if stream.equilibrium is None:
+        return np.inf
+    density, _, _, temperature = (zones(flow.aligned) * stream.scales).T
+    outside = stream.equilibrium.outside(density, temperature * stream.gas.gas_constant)
+    return float(flow.aligned[outside, 0].min(initial=np.inf))
 
 
 def _handover(flow: Flow, limit: float) -> np.ndarray:

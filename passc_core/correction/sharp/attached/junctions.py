@@ -8,13 +8,19 @@ from passc_core.correction.sharp.attached.gas import (
     ALONG,
     ANGLE,
     DENSITY,
+    DOWN,
     PRESSURE,
     UP,
     Breakdown,
 )
 from passc_core.correction.sharp.attached.section import Channel, Edge, Setting, Zone, resampled
 from passc_core.correction.sharp.attached.walls import Wall
-from passc_core.correction.sharp.attached.waves import Wave, wave_from_wall, waves_between
+from passc_core.correction.sharp.attached.waves import (
+    Wave,
+    wave_from_tip,
+    wave_from_wall,
+    waves_between,
+)
 
 _NO_CORNER = 1e-5
 """The strength of the wave from a wall that lies along the stream but for rounding."""
@@ -34,21 +40,22 @@ def turned(channel: Channel, wall: Wall, x: float, setting: Setting) -> Channel:
     """The channel with a new floor or roof, and the wave from the corner where that starts."""
     y, slope = wall.at(x)
     end = 0 if wall.side == UP else -1
-    if wall.is_level and lies_on_axis(y, wall, setting) and len(channel.zones) > 1:
+    ahead, angle = channel.zones[end].states[:, end], np.arctan(slope)
+    is_on_axis = lies_on_axis(y, wall, setting)
+    if is_on_axis and wall.is_level and len(channel.zones) > 1:
         raise Breakdown("the body closes on the axis")
-    # A cone's shock is weaker than a wedge's. The march soon forgets this first guess at it.
-    angle = np.arctan(slope) / (2 if lies_on_axis(y, wall, setting) else 1)
+    if is_on_axis and wall.side * angle > _NO_CORNER:
+        wave = wave_from_tip(setting.gas, ahead, angle, wall.side)
+    else:
+        wave = wave_from_wall(setting.gas, ahead, angle, wall.side)
     weakest = 0 if wall.is_curved else _NO_CORNER
-    ahead = channel.zones[end].states[:, end]
-    return _from_wall(channel, Edge(ALONG, y, slope, wall), ahead, angle, weakest, setting)
+    return _from_wall(channel, Edge(ALONG, y, slope, wall), wave, weakest, setting)
 
 
 def _from_wall(
-    channel: Channel, edge: Edge, ahead: np.ndarray, angle: float, weakest: float, setting: Setting
+    channel: Channel, edge: Edge, wave: Wave, weakest: float, setting: Setting
 ) -> Channel:
-    assert edge.wall is not None
-    side = edge.wall.side
-    wave = wave_from_wall(setting.gas, ahead, angle, side)
+    side = wave.family
     edges = [edge, *_edges_of(wave, edge.y, weakest)[::-1]][::side]
     zones = _zones_between(edges, wave.slopes[::-side], wave.states[:, ::-side], setting)
     if side == UP:
@@ -70,7 +77,7 @@ def joined(lower: Channel, upper: Channel, setting: Setting) -> Channel:
         zones = lower.zones + _zones_between(edges, slopes, states, setting) + upper.zones
     else:
         heights = np.maximum.accumulate(
-            np.append(lower.heights(-1 + len(lower.zones)), upper.heights(0))
+            np.append(lower.heights(len(lower.zones) - 1), upper.heights(0))
         )
         nodes = np.linspace(heights[0], heights[-1], below.shape[1])
         merged = Zone(resampled(nodes, heights, np.hstack([below, above])))
@@ -90,7 +97,8 @@ def without_zone(channel: Channel, index: int, setting: Setting) -> Channel:
     edge, ahead = channel.edges[end], rest.zones[end].states[:, end]
     if edge.wall is not None and lies_on_axis(edge.y, edge.wall, setting):
         raise Breakdown("a wave converges on the axis")
-    return _from_wall(rest, edge, ahead, np.arctan(edge.slope), setting.resolution.weakest, setting)
+    wave = wave_from_wall(setting.gas, ahead, np.arctan(edge.slope), UP if upper.zones else DOWN)
+    return _from_wall(rest, edge, wave, setting.resolution.weakest, setting)
 
 
 def parted(channel: Channel, y: float, gap: int = 0) -> tuple[Channel, Channel]:

@@ -17,12 +17,12 @@ _SAME_PLACE = 1e-5
 """In sizes of the mesh."""
 _MET = 0.01
 """In steps: edges that will meet as soon as this have met."""
-_SHORTEST, _SHORTEST_AT_TIP = 0.05, 5e-4
+_SHORTEST, _SHORTEST_NEAR_AXIS = 0.05, 2e-3
 """In steps."""
-_TURN, _SWEEP, _DUCT, _SPREAD = 0.8, 8.0, 10.0, 25.0
+_TURN, _SWEEP, _DUCT, _RADIUS, _SPREAD = 0.8, 8.0, 10.0, 25.0, 4.0
 """Over the number of steps, the most that one step may take of a wall's angle, of the log pressure
-in a zone that is closing, of a duct's width, and of the distance from the axis."""
-_MOST_WORK = 100
+in a zone that is closing, of a duct's width, of a wall's distance from the axis, and of its log."""
+_MOST_WORK = 40
 """In zones advanced, over the number of steps. It keeps a march to a few seconds."""
 
 
@@ -138,7 +138,8 @@ def _step(channel: Channel, x: float, usual: float, setting: Setting) -> float:
             turn = abs(np.arctan(edge.wall.at(x + usual)[1]) - np.arctan(edge.slope))
             limits += [usual, usual * _TURN / steps / (turn + 1e-9)]
         if setting.axis is not None and angles.any():
-            limits += [usual, _SPREAD / steps * abs(edge.y - setting.axis)]
-            if edge.slope * (edge.y - setting.axis) >= 0 or abs(edge.y - setting.axis) < shortest:
-                shortest = _SHORTEST_AT_TIP * usual
+            radius = abs(edge.y - setting.axis)
+            limits += [usual, radius / steps * min(_RADIUS, _SPREAD / (abs(edge.slope) + 1e-9))]
+            if edge.slope * (edge.y - setting.axis) > 0 or radius < _SHORTEST_NEAR_AXIS * usual:
+                shortest = _SHORTEST_NEAR_AXIS * usual
     return float(min(max(min(limits), shortest), distances.min()))

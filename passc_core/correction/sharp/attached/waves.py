@@ -103,7 +103,7 @@ def _sonic_pressure(gas: SteadyGas, ahead: np.ndarray) -> float:
     speed, sound, exponent = gas.squared_speeds(ahead)
     strengths = np.linspace(MACH_WAVE, np.log1p(exponent * speed / sound), 400)
     speed, sound, _ = gas.squared_speeds(oblique_shock(gas, ahead, strengths, UP).behind)
-    return float(ahead[PRESSURE] + strengths[max(np.argmin(speed > sound) - 1, 0)])
+    return float(ahead[PRESSURE] + strengths[max(int(np.argmin(speed > sound)) - 1, 0)])
 
 
 def _matching_pressure(
@@ -125,6 +125,24 @@ def wave_from_wall(gas: SteadyGas, ahead: np.ndarray, angle: float, family: int)
         return family * (_wave(gas, ahead, log_pressure, family).behind[ANGLE] - angle)
 
     return _wave(gas, ahead, _matching_pressure(gas, excess_turn, ahead), family)
+
+
+def wave_from_tip(gas: SteadyGas, ahead: np.ndarray, angle: float, family: int) -> Wave:
+    """A first guess at a cone's shock layer, which the march forgets within a few steps.
+
+    Its shock is the weakest for which a layer of even pressure carries off the gas that enters.
+    """
+    strengths = np.linspace(MACH_WAVE, _sonic_pressure(gas, ahead) - ahead[PRESSURE], 2000)
+    behind, angles = oblique_shock(gas, ahead, strengths, family)
+    speeds = np.sqrt(gas.squared_speeds(behind)[0] / gas.squared_speeds(ahead)[0])
+    flux = np.exp(behind[DENSITY] - ahead[DENSITY]) * speeds * np.cos((behind[ANGLE] + angle) / 2)
+    carries = flux * (1 - (np.tan(angle) / np.tan(angles)) ** 2) >= 1
+    if not carries.any():
+        raise Breakdown(DETACHED)
+    first = carries.argmax()
+    states = np.column_stack([ahead, behind[:, first], behind[:, first]])
+    states[ANGLE, -1] = angle
+    return Wave(family, np.tan([angles[first], angles[first], angle]), states)
 
 
 def waves_between(gas: SteadyGas, below: np.ndarray, above: np.ndarray) -> tuple[Wave, Wave]:
