@@ -32,7 +32,7 @@ _STEEPEST_MACH_LINE = np.radians(87)
 _FAMILIES = (UP, ALONG, DOWN)
 _SLOPE, _RATE, _SOURCE, _RUN = 3, 4, 5, 6
 """The rows of a line of data that follow its states."""
-_NEWTON_STEPS, _NEWTON_TOLERANCE, _NEWTON_PROBE = 12, 1e-8, 1e-4
+_NEWTON_STEPS, _NEWTON_TOLERANCE, _NEWTON_PROBE = 12, 1e-7, 1e-4
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,16 +38,28 @@ class Jump(NamedTuple):
     angle: Any
 
 
+def _compression(gas: SteadyGas, ahead: np.ndarray, before: Any, strength: Any) -> Any:
+    """The density ratio by Hugoniot's relation, [h] = [p] (1/ρ₁ + 1/ρ₂) / 2.
+
+    ``before`` is ρh/p ahead. In an equilibrium gas its value behind is found by the secant method.
+    """
+    rise, after, last = np.expm1(strength), before, None
+    for _ in range(_MOST_ITERATIONS):
+        compression = (2 * after * (1 + rise) - rise) / (2 * before + rise)
+        found = gas.caloric(ahead[PRESSURE] + strength, ahead[DENSITY] + np.log(compression))[0]
+        miss = found - after
+        if np.all(abs(miss) <= _SETTLED * strength):
+            break
+        gain = 1.0 if last is None else (after - last[0]) / (last[1] - miss + 1e-300)
+        after, last = after + np.clip(gain, 0.5, 2) * miss, (after, miss)
+    return compression
+
+
 def oblique_shock(gas: SteadyGas, ahead: np.ndarray, strength: Any, family: int) -> Jump:
     """The jump conditions in any gas, for one strength or an array of them."""
-    rise, log_pressure = np.expm1(strength), ahead[PRESSURE] + strength
-    before = after = gas.caloric(ahead[PRESSURE], ahead[DENSITY])[0]
-    for _ in range(_MOST_ITERATIONS):  # Hugoniot's relation, [h] = [p] (1/ρ₁ + 1/ρ₂) / 2
-        compression = (2 * after * (1 + rise) - rise) / (2 * before + rise)
-        log_density = ahead[DENSITY] + np.log(compression)
-        last, after = after, gas.caloric(log_pressure, log_density)[0]
-        if np.all(abs(after - last) <= _SETTLED * strength):
-            break
+    before = gas.caloric(ahead[PRESSURE], ahead[DENSITY])[0]
+    rise, compression = np.expm1(strength), _compression(gas, ahead, before, strength)
+    log_pressure, log_density = ahead[PRESSURE] + strength, ahead[DENSITY] + np.log(compression)
     p_over_rho = gas.pressure_unit * np.exp(ahead[PRESSURE] - ahead[DENSITY])
     speed_squared = 2 * (gas.total_enthalpy - before * p_over_rho)
     sine_squared = p_over_rho * rise / (1 - 1 / compression) / speed_squared
