@@ -1,11 +1,13 @@
 """One import from start to end. Nothing in the folder is touched until the result is accepted."""
 
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from vtkmodules.vtkCommonDataModel import vtkUnstructuredGrid
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
 from passc_core.errors import InputError
@@ -19,6 +21,7 @@ from passc_core.importing.physics import has_double_nodes
 from passc_core.measures.measurement import Measurement
 from passc_core.measures.quantities import mach_number
 from passc_core.measures.sources import measure_source
+from passc_core.reading.datasets import named_arrays
 from passc_core.reading.flow import Flow
 from passc_core.reading.settings import AXISYMMETRIC, Settings
 from passc_core.runs import writing
@@ -109,9 +112,21 @@ def _original(measurement: Measurement) -> Any:
     for dataset in result.pieces.datasets:
         append.AddInputData(dataset)
     append.Update()
-    grid = append.GetOutput()
-    grid.GetFieldData().Initialize()
+    whole, grid = append.GetOutput(), vtkUnstructuredGrid()
+    grid.CopyStructure(whole)
+    add_arrays(grid.GetPointData(), _writable(named_arrays(whole.GetPointData())))
+    add_arrays(grid.GetCellData(), _writable(named_arrays(whole.GetCellData())))
     stored = {**result.stored, OPTIONS: json.dumps(result.settings.given)}
     stored["passc_time"] = measurement.row()["time"]  # NaN if the file has none
-    add_arrays(grid.GetFieldData(), {k: v for k, v in stored.items() if isinstance(v, str | float)})
+    stored = {name: value for name, value in stored.items() if isinstance(value, str | float)}
+    add_arrays(grid.GetFieldData(), _writable(stored))
     return grid
+
+
+def _writable(arrays: dict[str, Any]) -> dict[str, Any]:
+    """With names that XML can hold."""
+    return {
+        re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "", name): values
+        for name, values in arrays.items()
+        if isinstance(name, str)
+    }

@@ -14,8 +14,8 @@ from passc_core.physics.gas import FreeStream
 
 _SAME_TEMPERATURE = 0.02
 """Tables of one gas differ by less: air with its argon is 0.4% heavier than air without."""
-_SAME_ENTHALPY = 0.03
-"""The median error of total enthalpy in the subsonic layer that a steady scheme stays within."""
+_SAME_ENTHALPY = 0.04
+"""The median error of total enthalpy in the subsonic layer that a coarse, steady scheme may have."""
 
 
 def equilibrium_stream(detection: Detection, name: str) -> FreeStream:

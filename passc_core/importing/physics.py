@@ -10,18 +10,19 @@ from passc_core.reading.flow import PARALLEL
 _MOVING = 0.15
 """Over the free stream's speed: where inviscid gas would be slower, a wall's slip does not show."""
 _NO_SLIP = 0.5
-"""The share of the least inviscid speed below which the gas sticks. Slip walls keep over 0.7."""
+"""The share of the least inviscid speed below which the gas sticks. Slip walls keep about 0.7 or more."""
 _COOLED = 0.7
-"""p/ρ on the nose over that in the layer ahead. A scheme's errors there leave it above 0.85."""
-_OTHER_ENTHALPY = 0.03
-"""The median error of total enthalpy in the subsonic layer that a steady scheme stays well within."""
+"""p/ρ on the nose over that in the layer ahead. A scheme's errors there leave it above 0.8."""
+_STEADY_ENTHALPY = (-0.015, 0.1)
+"""The median error of total enthalpy in the subsonic layer of a steady, perfect gas. A coarse
+scheme adds up to 4%, and takes none away; heat that goes into vibration seems to be lost."""
 _MIXING = 0.01
 """The change in a species' mass fraction that is more than rounding."""
-_RESOLVED_CELLS, _MERGED = 8, 0.5
+_RESOLVED_CELLS, _MERGED = 8, 0.3
 """A shock that is this many cells wide, and this share of its layer, is thick by the gas's nature."""
 _FITTED = 0.1
 """A shock that is narrower than this share of its cells lies between two nodes at one place."""
-_SWEPT = 0.02
+_SWEPT = 0.05
 """The speed across the plane, over the free stream's, that is more than noise."""
 _WEDGE_TILT = 0.2
 """A wedge's cells have their velocity on its mid-plane, so up to this share of it crosses its side."""
@@ -31,8 +32,9 @@ def obstacles(detection: Detection, has_table: bool) -> list[str]:
     """``has_table`` says that the gas was found to be in equilibrium, which the equations allow."""
     if "velocity" not in detection.flow.values:
         return ["it stores no velocity"]
-    viscous = _rarefied(detection) or _no_slip(detection) or _cooled_wall(detection)
-    gas = None if has_table else _species(detection) or _hot_gas(detection)
+    rarefied = _rarefied(detection)  # its shock never reaches full strength, so no gas law shows
+    viscous = rarefied or _no_slip(detection) or _cooled_wall(detection)
+    gas = None if has_table or rarefied else _species(detection) or _hot_gas(detection)
     unsteady = None if viscous or gas or has_table else _other_enthalpy(detection)
     clauses = [clause for clause in (viscous, gas, unsteady, _swept(detection)) if clause]
     if detection.geometry is None:
@@ -139,7 +141,7 @@ def _other_enthalpy(detection: Detection) -> str | None:
     with np.errstate(divide="ignore", invalid="ignore"):
         errors = enthalpy_error(flow.states, flow.stream)
     error = np.median(in_subsonic_layer(detection, errors))
-    if abs(error) > _OTHER_ENTHALPY:
+    if error < _STEADY_ENTHALPY[0] or error > _STEADY_ENTHALPY[1]:
         return (
             f"its total enthalpy behind the shock is {error:+.0%} from the free stream's, so the "
             "gas is not perfect or the flow is not steady"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,6 +25,8 @@ from passc_core.geometry.mesh import Mesh
 from passc_core.geometry.vtk_arrays import add_arrays, in_3d, make_grid
 from passc_core.physics import euler
 from passc_core.physics.gas import FreeStream, Gas
+
+_STAND_IN = "passc-name-"
 
 
 def flow_arrays(states: np.ndarray, gas: Gas) -> dict[str, np.ndarray]:
@@ -82,13 +85,35 @@ def triangles_of(grid: Any) -> tuple[np.ndarray, np.ndarray]:
 
 def write_grid(path: Path, grid: Any) -> None:
     writer = vtkXMLPolyDataWriter() if grid.IsA("vtkPolyData") else vtkXMLUnstructuredGridWriter()
+    grid, names = _with_plain_names(grid)
     writer.SetInputData(grid)
     writer.SetDataModeToBinary()  # inline: some ParaView builds cannot parse appended raw data
     writer.SetCompressionLevel(1)
     writer.WriteToOutputStringOn()  # Python then reports a full disk, and handles any path
     writer.Write()
+    text = writer.GetOutputString()
+    if names:
+        text = re.sub(rf'"{_STAND_IN}(\d+)"', lambda match: quoteattr(names[int(match[1])]), text)
     with atomic(path) as draft:
-        draft.write_text(writer.GetOutputString(), encoding="utf-8")
+        draft.write_text(text, encoding="utf-8")
+
+
+def _with_plain_names(grid: Any) -> tuple[Any, list[str]]:
+    """VTK writes arrays' names into XML as they are, so those with markup get numbered stand-ins."""
+    plain = grid.NewInstance()
+    names: list[str] = []
+    plain.ShallowCopy(grid)
+    for data in (plain.GetPointData(), plain.GetCellData(), plain.GetFieldData()):
+        for array in list(map(data.GetAbstractArray, range(data.GetNumberOfArrays()))):
+            name = array.GetName() or ""
+            if quoteattr(name) != f'"{name}"':
+                renamed = array.NewInstance()
+                renamed.DeepCopy(array)
+                renamed.SetName(f"{_STAND_IN}{len(names)}")
+                data.RemoveArray(name)
+                data.AddArray(renamed)
+                names.append(name)
+    return plain, names
 
 
 @contextmanager
