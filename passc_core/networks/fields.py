@@ -19,6 +19,7 @@ from passc_core.runs.folder import FIELD, NETWORK, ORIGINAL, Run
 from passc_core.runs.frames import read_grid, triangles_of
 
 _CHUNK = 100_000
+_CURE = "restore it from a copy, or run passc train with --overwrite"
 
 
 class AnchorField:
@@ -43,13 +44,12 @@ class NetworkField:
         self.run, self.stream, self.anchors = run, run.stream, run.anchors()
         self.window = float(self.anchors.times[0]), float(self.anchors.times[-1])
         path = run.file(folder or run.correction().folder, NETWORK)
-        cure = "restore it from a copy, or run passc train with --overwrite"
-        with read_archive(path, cure, NETWORK_VERSION) as (header, stored):
+        with read_archive(path, _CURE, NETWORK_VERSION) as (header, stored):
             arrays = {name: stored[name] for name in stored if name != "header"}
             if not all(np.isfinite(array).all() for array in arrays.values()):
                 raise ValueError("weights that are not finite")
             if header["fingerprint"] != self.anchors.fingerprint:
-                raise InputError(f"{path} is stale, as it was trained on another solve; {cure}.")
+                raise InputError(f"{path} is stale, as it was trained on another solve; {_CURE}.")
             self.estimates = {name: float(arrays.get(name, np.nan)) for name in ESTIMATES}
             self.model = model_of(header["kind"], arrays, self.stream, self._fem)
             self.model.states(self.anchors.mesh.points[::50], self.window[1])  # do the shapes fit?
@@ -81,16 +81,25 @@ class NetworkField:
         return states
 
 
+def _is_as_imported(run: Run, field: str) -> bool:
+    """A field that was left uncorrected is the file's own, of which the anchors are only a likeness."""
+    if not run.imported or field == "fem":
+        return bool(run.imported)
+    path = run.file(run.correction().folder, NETWORK)
+    with read_archive(path, _CURE, NETWORK_VERSION) as (header, _):
+        return bool(header["kind"] == "fem")
+
+
 def stored_grid(run: Run, field: str, time: float | None = None) -> Any:
     """The dataset to measure: `shown_grid`, but an imported field has its own cells and arrays."""
-    if run.imported and field == "fem":
+    if _is_as_imported(run, field):
         return read_grid(run.file(ORIGINAL))
     return shown_grid(run, field, time)
 
 
 def shown_grid(run: Run, field: str, time: float | None = None) -> Any:
     """The VTK dataset of ``"fem"`` at the stored time nearest ``time``, or of ``"passc"``."""
-    if field == "passc":
+    if field == "passc" and not _is_as_imported(run, field):
         return read_grid(run.file(run.correction().folder, FIELD))
     return read_grid(run.file(run.frame_at(time).file))
 
@@ -101,8 +110,9 @@ def probe_run(run: Run, points: np.ndarray, field: str, time: float | None) -> n
     Between its stored times, the FEM solution is interpolated linearly.
     """
     last = run.frame_at().time
-    if run.imported and field == "fem":
+    if run.imported:
         choose_time(run.path, [last] if last else [], time)
+    if _is_as_imported(run, field):
         return _stored_states(shown_grid(run, field), run)(points)
     time = last if time is None or last == 0 else time
     if field == "passc":
