@@ -7,6 +7,7 @@ from typing import Any, Callable
 
 import numpy as np
 
+from passc_core.networks.attached import AttachedShockField
 from passc_core.networks.fitted import FittedShockField
 from passc_core.networks.fourier import FourierNetwork
 from passc_core.networks.layer import ShockLayerField
@@ -31,7 +32,12 @@ class UncorrectedField:
         return self._fem(points)
 
 
-_OVER_THE_FEM = {"fem": UncorrectedField, "fitted": FittedShockField, "layer": ShockLayerField}
+_OVER_THE_FEM = {
+    "attached": AttachedShockField,
+    "fem": UncorrectedField,
+    "fitted": FittedShockField,
+    "layer": ShockLayerField,
+}
 
 
 def model_of(

@@ -21,8 +21,8 @@ _OFFSET, _OVERSHOOT = 0.05, 0.5
 """How far the FEM's log pressure may be off in smooth flow, and by what share of a nearby jump."""
 _RINGING, _RINGING_RINGS = 0.15, 16
 """The FEM swings by up to this share of a jump so many cells on, as on the wall after a corner."""
-_THIN_LAYER = 0.03
-"""The share of a jump that the FEM misses throughout a layer which is only a few cells thick."""
+_THIN_LAYER = 0.015
+"""The share of a jump that the FEM misses throughout a layer which is no thicker than that."""
 _STRAYS = 8
 """So many nodes or points may disagree, as a few do at every sharp corner."""
 _SHOCK_SHARE = 0.5
@@ -78,8 +78,9 @@ def typical_offset(flow: Flow, zones: Zones, end: float) -> float:
     marched[~is_marched] = flow.states[~is_marched]
     offset = 0.0
     for variable in (_log_pressure, _log_density):
-        beyond, jumps = _unexplained(flow.mesh, variable(flow.states), variable(marched))
-        offset = max(offset, float(np.median((beyond - _THIN_LAYER * jumps)[counted])))
+        beyond, _ = _unexplained(flow.mesh, variable(flow.states), variable(marched))
+        least, most = _extremes(flow.mesh, variable(marched), _RINGING_RINGS)
+        offset = max(offset, float(np.median((beyond - _THIN_LAYER * (most - least))[counted])))
     return offset
 
 
