@@ -124,8 +124,13 @@ def reflection(stream: FreeStream, degrees: float, roof: float) -> Theory:
     return states
 
 
-def diamond(stream: FreeStream, degrees: float, incidence: float = 0.0) -> Theory:
-    """Of unit chord, from the origin. It holds until waves come back from where a fan meets a shock."""
+def diamond(
+    stream: FreeStream, degrees: float, incidence: float = 0.0, throughout: bool = False
+) -> Theory:
+    """Of unit chord, from the origin. It holds until waves come back from where a fan meets a shock.
+
+    Those are so weak that it can be drawn ``throughout``.
+    """
     half, alpha, mach = np.radians(degrees), np.radians(incidence), stream.mach
     # Each side is worked out as if it were the upper one.
     fronts = {side: Stream(stream.gas.gamma, mach).shocked(half - side * alpha) for side in (1, -1)}
@@ -147,6 +152,8 @@ def diamond(stream: FreeStream, degrees: float, incidence: float = 0.0) -> Theor
         states = _on_rays(angles, rays, fan.states(mach))
         states[y > leading * x] = FREE
         states[(x > tail.real) & (y < tail.imag + trailing * (x - tail.real))] = last.states(mach)
+        if throughout:
+            return states * (1, 1, side, 1)
         for origin, slope, ray in ((0j, leading, rays[0]), (tail, trailing, rays[-1])):
             offset = origin - shoulder
             meets = shoulder.real + (offset.imag - slope * offset.real) / (np.tan(ray) - slope)

@@ -47,10 +47,14 @@ def split_edges(mesh: Mesh, edges: np.ndarray, fractions: np.ndarray | float = 0
 
 
 def cut_along(mesh: Mesh, level: Callable[[np.ndarray], np.ndarray], gap: float) -> Mesh:
-    """Add nodes at ``gap`` either side of the curve ``level = 0``, so a jump there stays a jump."""
+    """Add nodes at ``gap`` either side of the curve ``level = 0``, so a jump there stays a jump.
+
+    Beyond the ends of the curve ``level`` may be NaN, and nothing is cut there.
+    """
     for offset in (-gap, gap):
-        above = level(mesh.points) > offset
-        edges = mesh.edges[above[mesh.edges[:, 0]] != above[mesh.edges[:, 1]]]
+        levels = level(mesh.points)
+        above, edges = levels > offset, mesh.edges[~np.isnan(levels)[mesh.edges].any(axis=1)]
+        edges = edges[above[edges[:, 0]] != above[edges[:, 1]]]
         start, end = mesh.points[edges[:, 0]], mesh.points[edges[:, 1]]
         fractions = np.full(len(edges), 0.5)
         for halving in range(2, 26):

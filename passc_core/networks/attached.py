@@ -68,6 +68,7 @@ class AttachedShockField:
     """The `Zones` up to the first x of ``handover``, and the FEM's field from its second.
 
     ``jumps`` has a function for each front, which gives the signed distance of points from it.
+    That is NaN outside the front's range of x in ``front_reaches``, which ends a cell beyond it.
     """
 
     def __init__(
@@ -79,18 +80,19 @@ class AttachedShockField:
         self._zones, self._handover = Zones(arrays), arrays["handover"]
         self._axes, self._fem = stream.axes, fem
         self.jumps: list[Callable[[np.ndarray], np.ndarray]] = [
-            partial(self._distance, front)
-            for front in self._zones.fronts
-            if front[0, 0] < self._handover[1]
+            partial(self._distance, front, reach)
+            for front, reach in zip(self._zones.fronts, arrays["front_reaches"])
+            if reach[0] < reach[1]
         ]
 
-    def _distance(self, front: np.ndarray, points: np.ndarray) -> np.ndarray:
-        """Positive to the left of the front, which goes on straight beyond its ends."""
+    def _distance(self, front: np.ndarray, reach: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """Positive to the left of the front, which goes on straight as far as it reaches."""
         x, y = (points @ self._axes.T).T
         slopes = np.gradient(front[:, 1], front[:, 0])
         slope, within = np.interp(x, front[:, 0], slopes), x.clip(front[0, 0], front[-1, 0])
         height = np.interp(x, front[:, 0], front[:, 1]) + slope * (x - within)
-        return (y - height) / np.hypot(1, slope)
+        distance = (y - height) / np.hypot(1, slope)
+        return np.where((reach[0] <= x) & (x <= reach[1]), distance, np.nan)
 
     def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
         """The field is steady, so ``times`` is not used."""

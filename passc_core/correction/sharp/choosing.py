@@ -7,6 +7,7 @@ import numpy as np
 
 from passc_core.cases.schema import TrainingSettings
 from passc_core.correction.method import Method, Outcome, Unsuitable
+from passc_core.correction.sharp.attached.offering import attached_outcome
 from passc_core.correction.sharp.captured import Captured, Frame, captured
 from passc_core.correction.sharp.gas import ScaledGas
 from passc_core.correction.sharp.moving import MovingMethod
@@ -24,6 +25,7 @@ from passc_core.runs.anchors import Anchors
 from passc_core.runs.folder import Run
 
 _MOST_FRAMES = 20
+_NO_BOW_SHOCK = "there is no detached bow shock"
 
 
 def correct(
@@ -32,9 +34,20 @@ def correct(
     """Where no gain can be shown, the outcome is the FEM's own field, with the reason."""
     try:
         return _corrected(run, anchors, settings, train)
-    except Unsuitable as reason:
-        note = f"No correction was made, as {reason}; the passc field is the same as the fem field."
-        return Outcome("fem", {}, [note])
+    except Unsuitable as refusal:
+        reason = str(refusal)
+    if settings.physics and not run.beyond_euler:
+        try:  # a bow shock that cannot be fitted may have attached ones ahead of it
+            attached = attached_outcome(run, anchors)
+        except Unsuitable as refusal:
+            if reason == _NO_BOW_SHOCK:
+                reason += f", and no attached shock can be fitted because {refusal}"
+        else:
+            if reason != _NO_BOW_SHOCK:
+                attached.notes.append(f"The bow shock is not fitted, as {reason}.")
+            return attached
+    note = f"No correction was made, as {reason}; the passc field is the same as the fem field."
+    return Outcome("fem", {}, [note])
 
 
 def _corrected(
@@ -48,8 +61,7 @@ def _corrected(
     try:
         shock = _bow_shock(flow, main_body(flow, bodies))
     except FeatureNotFound:
-        # Attached shocks are fitted here.
-        raise Unsuitable("there is no detached bow shock") from None
+        raise Unsuitable(_NO_BOW_SHOCK) from None
     regions = _regions(flow, shock, bodies, run.axis)
     if not settings.physics:
         layer = from_fem(regions[0], first_knots(regions[0]), regions[0].fem)

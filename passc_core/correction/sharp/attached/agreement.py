@@ -25,6 +25,7 @@ _THIN_LAYER = 0.015
 """The share of a jump that the FEM misses throughout a layer which is no thicker than that."""
 _STRAYS = 8
 """So many nodes or points may disagree, as a few do at every sharp corner."""
+_LEAST_CLEAR_NODES = 30
 _SHOCK_SHARE = 0.5
 """The march must have this much of the jump of each of the FEM's shocks, within that shock's width."""
 
@@ -82,6 +83,13 @@ def typical_offset(flow: Flow, zones: Zones, end: float) -> float:
         least, most = _extremes(flow.mesh, variable(marched), _RINGING_RINGS)
         offset = max(offset, float(np.median((beyond - _THIN_LAYER * (most - least))[counted])))
     return offset
+
+
+def resolves_a_layer(flow: Flow, zones: Zones, end: float) -> bool:
+    """Whether some nodes lie clear of the smeared leading shock. Without them, any two flows agree."""
+    is_behind = is_disturbed(zones(flow.aligned)).astype(float)
+    is_clear = _extremes(flow.mesh, is_behind)[0] > 0
+    return bool((is_clear & (flow.aligned[:, 0] <= end)).sum() > _LEAST_CLEAR_NODES)
 
 
 def shock_missed_at(flow: Flow, zones: Zones, end: float) -> float:

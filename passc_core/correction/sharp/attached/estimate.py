@@ -12,6 +12,8 @@ LEAST_GAIN = 3.0
 """The FEM must be this many estimates away from the march, as the true error may be that large."""
 _ROUNDING = 1e-6
 """The error that single precision leaves in the walls and in the stored states."""
+_NEGLIGIBLE = 2e-5
+"""With so small an error, a band where the FEM is exact too is no reason to end the fit."""
 _POINTS, _BANDS = 100_000, 12
 
 
@@ -46,7 +48,7 @@ class Comparison:
         """The x of the first band across the stream where the FEM may be as good; or infinity."""
         for band in filter(len, np.array_split(np.arange(len(self.x)), _BANDS)):
             own, fem = self._means(band)
-            if not LEAST_GAIN * own < fem:
+            if not (LEAST_GAIN * own < fem or own < _NEGLIGIBLE):
                 return float(self.x[band[0]])
         return np.inf
 

@@ -8,12 +8,18 @@ import numpy as np
 from passc_core.correction.method import Unsuitable
 from passc_core.correction.sharp.attached.agreement import (
     pressures_part_at,
+    resolves_a_layer,
     shock_missed_at,
     typical_offset,
 )
 from passc_core.correction.sharp.attached.balance import jump_mismatch, zone_imbalance
 from passc_core.correction.sharp.attached.estimate import LEAST_GAIN, compare
 from passc_core.correction.sharp.attached.gas import SteadyGas
+from passc_core.correction.sharp.attached.handover import (
+    front_reaches,
+    handover_before,
+    handover_note,
+)
 from passc_core.correction.sharp.attached.marching import March, march
 from passc_core.correction.sharp.attached.section import Resolution, Setting
 from passc_core.correction.sharp.attached.walls import find_outline
@@ -22,8 +28,6 @@ from passc_core.reading.flow import Flow
 
 FINE = Resolution(steps=100, nodes=385, stored=65, weakest=0.005)
 COARSE = Resolution(steps=50, nodes=193, stored=33, weakest=0.01)
-_CLEARANCE, _BLEND = 4, 3
-"""In cells: how far ahead of an obstacle the field is all the FEM's, and how long it takes to become so."""
 _LEAST_CELLS = 100
 """Fewer cells behind the shocks are too few to compare the march with."""
 _MOST_OFFSET = 0.01
@@ -55,20 +59,26 @@ def fit_attached(flow: Flow, axis: float | None) -> AttachedFit:
     fine, coarse, limit = _march_twice(flow, axis)
     zones = Zones(fine.arrays)
     comparison = compare(flow, zones, Zones(coarse.arrays), limit.x)
+    conflict = min(
+        _Limit(shock_missed_at(flow, zones, limit.x), "the FEM has a shock that the fit lacks"),
+        _Limit(
+            pressures_part_at(flow, zones, limit.x), "the FEM's flow departs from the fitted one"
+        ),
+    )
     limit = min(
         limit,
-        _Limit(shock_missed_at(flow, zones, limit.x), "the FEM has a shock that the march lacks"),
-        _Limit(pressures_part_at(flow, zones, limit.x), "the march and the FEM disagree"),
+        conflict,
         _Limit(_table_ends_at(flow, zones), "the gas leaves the equilibrium table"),
-        _Limit(comparison.gain_ends_at(), "the march cannot be shown to be better than the FEM"),
+        _Limit(comparison.gain_ends_at(), "the fit cannot be shown to be better than the FEM"),
     )
-    handover = _handover(flow, limit.x)
+    handover = handover_before(flow, limit.x)
     if comparison.cell_count(handover[0]) < _LEAST_CELLS:
         raise Unsuitable(limit.reason or "too few cells lie behind the shocks to judge a fit by")
-
+    if np.isfinite(conflict.x) and not resolves_a_layer(flow, zones, handover[0]):
+        raise Unsuitable(conflict.reason)
     if (offset := typical_offset(flow, zones, handover[0])) > _MOST_OFFSET:
         raise Unsuitable(
-            f"the FEM's field is {offset:.1%} off the march's even away from the shocks, so its gas "
+            f"the FEM's field is {offset:.1%} off the fitted one even away from the shocks, so its gas "
             "or its free stream is another, or its mesh too coarse to tell"
         )
     error, fem_error = comparison.errors(handover[0])
@@ -77,9 +87,11 @@ def fit_attached(flow: Flow, axis: float | None) -> AttachedFit:
         zone_imbalance(zones, flow.stream, axis, handover[0]),
     )
     if not LEAST_GAIN * imbalance < fem_error:
-        raise Unsuitable(f"the march conserves mass and momentum only to {imbalance:.2%}")
-    notes = [_handover_note(flow, handover[0], limit.reason)] if np.isfinite(limit.x) else []
-    return AttachedFit({**fine.arrays, "handover": handover}, max(error, imbalance), notes)
+        raise Unsuitable(f"the fit conserves mass and momentum only to {imbalance:.2%}")
+    notes = [handover_note(flow, handover[0], limit.reason)] if np.isfinite(limit.x) else []
+    reaches = front_reaches(flow, zones.fronts, handover[1])
+    arrays = {**fine.arrays, "handover": handover, "front_reaches": reaches}
+    return AttachedFit(arrays, max(error, imbalance), notes)
 
 
 def _march_twice(flow: Flow, axis: float | None) -> tuple[March, March, _Limit]:
@@ -110,23 +122,3 @@ def _table_ends_at(flow: Flow, zones: Zones) -> float:
     density, _, _, temperature = (zones(flow.aligned) * stream.scales).T
     outside = stream.equilibrium.outside(density, temperature * stream.gas.gas_constant)
     return float(flow.aligned[outside, 0].min(initial=np.inf))
-
-
-def _handover(flow: Flow, limit: float) -> np.ndarray:
-    """From which x to which the field passes over to the FEM's; beyond the mesh if it never does."""
-    x = flow.aligned[:, 0]
-    if np.isinf(limit):
-        return x.max() + np.ptp(x) * np.array([1.0, 2.0])
-    corners = x[flow.mesh.triangles]
-    lengths = np.ptp(corners, axis=1)
-    cell = np.median(lengths[abs(corners.mean(axis=1) - limit) <= lengths])
-    return limit - cell * np.array([_CLEARANCE + _BLEND, _CLEARANCE])
-
-
-def _handover_note(flow: Flow, x: float, reason: str) -> str:
-    place = (
-        f"x = {x:.4g}" if flow.stream.angle == 0 else f"{x:.4g} along the stream from the origin"
-    )
-    return (
-        f"The shocks are fitted as far as {place}. Beyond that the field is the FEM's, as {reason}."
-    )
