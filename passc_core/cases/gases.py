@@ -12,17 +12,8 @@ from passc_core import environment
 from passc_core.cache import cache_folder
 from passc_core.errors import PasscError
 from passc_core.physics.equilibrium import EquilibriumTable
-from passc_core.physics.gas import Gas
+from passc_core.physics.gases import AT_ROOM_TEMPERATURE
 from passc_core.runs.tables import load_table, save_table
-
-PERFECT = {
-    "air": Gas(1.4, 287.05),
-    "nitrogen": Gas(1.4, 296.8),
-    "argon": Gas(5 / 3, 208.13),
-    "helium": Gas(5 / 3, 2077.3),
-    "carbon-dioxide": Gas(1.289, 188.92),
-}
-"""At room temperature."""
 
 PERFECT_UP_TO = {
     "air": 2000.0,
@@ -32,6 +23,8 @@ PERFECT_UP_TO = {
     "carbon-dioxide": 600.0,
 }
 """Roughly the temperature, in K, beyond which vibration or ionisation changes a shock layer."""
+
+PERFECT = {name: AT_ROOM_TEMPERATURE[name] for name in PERFECT_UP_TO}
 
 MOLE_FRACTIONS = {"air": "N2:0.79, O2:0.21", "nitrogen": "N2:1"}
 

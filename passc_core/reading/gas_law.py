@@ -7,18 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from passc_core.physics.gas import Gas
+from passc_core.physics.gases import AT_ROOM_TEMPERATURE
 from passc_core.reading.arrays import Values
 
-COLD_GASES = {
-    "air": Gas(1.4, 287.6),  # 287.05 with its argon, 288.2 without
-    "nitrogen": Gas(1.4, 296.8),
-    "oxygen": Gas(1.4, 259.8),
-    "hydrogen": Gas(1.4, 4124.0),
-    "argon": Gas(5 / 3, 208.1),
-    "helium": Gas(5 / 3, 2077.0),
-}
-"""In SI units. Carbon dioxide is not here, as its γ varies even when it is cold."""
+COLD_GASES = {name: gas for name, gas in AT_ROOM_TEMPERATURE.items() if name != "carbon-dioxide"}
+"""Carbon dioxide is left out, as its γ varies even when it is cold."""
 
 _ONE_CONSTANT = 0.01
 """The scatter of R over the flow, and the offset of the pressure, that rounding may explain."""
