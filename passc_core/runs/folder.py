@@ -130,7 +130,8 @@ class Run:
     @cached_property
     def imported_fields(self) -> ImportedFields:
         assert self.imported is not None
-        return ImportedFields(self.imported, self.stream, self.file(self.frame_at().file))
+        frame = self.frame_at()
+        return ImportedFields(self.imported, self.stream, self.file(frame.file), frame.time)
 
     def arrays(self, points: np.ndarray, scaled_states: np.ndarray) -> dict[str, np.ndarray]:
         """The flow at points of the mesh, in the run's units and with the velocity in space."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
@@ -19,14 +20,15 @@ from passc_core.runs.imported import Imported
 
 
 class ImportedFields:
-    """``frame`` is the file of the imported field.
+    """``frame`` is the file of the imported field, and ``time`` is 0 if its source had none.
 
     In a gas of no known law, the temperature and the Mach number do not follow from the states.
     They are then the file's ``own``, which are looked up in the frame unless they are given.
     """
 
-    def __init__(self, imported: Imported, stream: FreeStream, frame: Path) -> None:
+    def __init__(self, imported: Imported, stream: FreeStream, frame: Path, time: float) -> None:
         self._imported, self._stream, self._frame = imported, stream, frame
+        self._time = time or math.nan
         self._plane = imported.placement(stream).plane
 
     def arrays(
@@ -50,7 +52,10 @@ class ImportedFields:
         arrays = self.arrays(mesh.points, scaled_states, own)
         grid = make_grid(self._plane.place(mesh.points), mesh.triangles, arrays)
         grid.GetPointData().SetActiveScalars("density")
-        add_arrays(grid.GetFieldData(), self._imported.field_data(self._stream))
+        add_arrays(
+            grid.GetFieldData(),
+            {**self._imported.field_data(self._stream), "passc_time": self._time},
+        )
         return grid
 
     @cached_property

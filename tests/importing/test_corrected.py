@@ -1,0 +1,66 @@
+"""Other solvers' coarse results, imported and corrected, against the exact shock layer."""
+
+import os
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from drawn import Draw, build, write
+from support import ROOT, STANDOFF
+
+import passc_core
+
+# From an independent solution: a cylinder at Mach 8.1, and a sphere at Mach 5.
+CYLINDER_AT_8, SPHERE = 0.41438, 0.15788
+
+
+def corrected(source, folder, settings=None):
+    return passc_core.train(passc_core.import_result(source, folder), settings)
+
+
+def check_standoff(run, exact):
+    card = passc_core.measure(run)
+    assert card["passc"]["preset"] == "sharp"
+    assert abs(card["fem"]["standoff_over_radius"] / exact - 1) > 0.005
+    assert card["passc"]["standoff_over_radius"] == pytest.approx(exact, rel=0.003)
+    for key in ("geometry", "time", "nose_x", "nose_y", "nose_z", "freestream_pressure"):
+        expected = card["fem"][key]
+        is_number = isinstance(expected, float)
+        assert card["passc"][key] == (pytest.approx(expected, abs=1e-6) if is_number else expected)
+
+
+@pytest.mark.parametrize("name", ["su2_cylinder_M8.1.vtu", "undifi_cylinder_M8.1_captured.dat"])
+def test_published_cylinders(external, name, tmp_path):
+    check_standoff(corrected(external / "solutions" / name, tmp_path), CYLINDER_AT_8)
+
+
+@pytest.mark.skipif(not shutil.which("rhoCentralFoam"), reason="OpenFOAM is not installed")
+@pytest.mark.parametrize(
+    ("script", "kind", "exact"), [("cylinder", [], STANDOFF), ("sphere", ["wedge"], SPHERE)]
+)
+def test_openfoam_on_16_cells_each_way(script, kind, exact, tmp_path):
+    command = [
+        ROOT / "benchmarks" / "openfoam" / script,
+        tmp_path / "case",
+        *kind,
+        "5",
+        "16",
+        "2000",
+    ]
+    subprocess.run(["bash", *map(os.fspath, command)], check=True, timeout=300)
+    check_standoff(corrected(tmp_path / "case", tmp_path / "run"), exact)
+
+
+@pytest.mark.parametrize(
+    "draw", [Draw(cold_wall=True, cells_across=10), Draw(mesh="fitted")], ids=repr
+)
+def test_what_cannot_be_corrected_stays_as_it_was_imported(draw, tmp_path):
+    run = corrected(write(build(draw)[0], tmp_path), tmp_path / "run")
+    card = passc_core.measure(run)
+    assert any(run.beyond_euler in note for note in card["passc"]["notes"])
+    assert card["passc"]["standoff"] == card["fem"]["standoff"]
+    assert card["passc"]["worse_than_fem"] == []
+    nodes = run.anchors().mesh.points
+    fem, kept = (passc_core.probe(run, nodes, field)["density"] for field in ("fem", "passc"))
+    np.testing.assert_array_equal(kept, fem)
