@@ -15,6 +15,7 @@ _PATTERNS = {
     (True, True, False): [(0, 3, 2), (3, 1, 4), (3, 4, 2)],
     (True, True, True): [(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)],
 }
+_HALVINGS = 2
 
 
 def split_edges(mesh: Mesh, edges: np.ndarray, fractions: np.ndarray | float = 0.5) -> Mesh:
@@ -49,8 +50,16 @@ def split_edges(mesh: Mesh, edges: np.ndarray, fractions: np.ndarray | float = 0
 def cut_along(mesh: Mesh, level: Callable[[np.ndarray], np.ndarray], gap: float) -> Mesh:
     """Add nodes at ``gap`` either side of the curve ``level = 0``, so a jump there stays a jump.
 
-    Beyond the ends of the curve ``level`` may be NaN, and nothing is cut there.
+    Cells in which the curve bends by more than the gap are first made smaller. Beyond the ends of
+    the curve ``level`` may be NaN, and nothing is cut there.
     """
+    for _ in range(_HALVINGS):
+        ends = level(mesh.points)[mesh.edges]
+        crossing = (ends[:, 0] > 0) != (ends[:, 1] > 0)
+        edges = mesh.edges[crossing]
+        bends = abs(level(mesh.points[edges].mean(axis=1)) - ends[crossing].mean(axis=1))
+        is_bent = np.isin(edge_keys(mesh.sides), edge_keys(edges[bends > gap])).any(axis=1)
+        mesh = split_edges(mesh, Mesh(mesh.points, mesh.triangles[is_bent]).edges)
     for offset in (-gap, gap):
         levels = level(mesh.points)
         above, edges = levels > offset, mesh.edges[~np.isnan(levels)[mesh.edges].any(axis=1)]

@@ -17,6 +17,7 @@ from passc_core.measures.measurement import Measurement, measure_dataset
 from passc_core.measures.quantities import enthalpy_error
 from passc_core.measures.residuals import box_residuals, held_out_boxes
 from passc_core.networks.fields import AnchorField, NetworkField, stored_grid
+from passc_core.networks.layer import ShockLayerField
 from passc_core.networks.models import UncorrectedField
 from passc_core.reading.settings import PLANE, Settings
 from passc_core.runs.folder import Run
@@ -151,12 +152,20 @@ def score_run(run: Run, settings: Settings, time: float | None = None) -> dict[s
             is_fem = isinstance(network.model, UncorrectedField)
             states = (AnchorField(anchors) if is_fem else network).states
             card["passc"].update(box_residuals(states, boxes, run.stream))
-        card["passc"].update(network.estimates, preset=correction.preset)
+        card["passc"].update(_estimates(network, card["passc"]), preset=correction.preset)
         notes += correction.notes + _verdict(card["fem"], card["passc"])
     for name in ("fem", "passc"):
         if name in card:
             card[name]["notes"] = [*notes, *card[name]["notes"]]
     return without_nan(card)
+
+
+def _estimates(network: NetworkField, passc: dict[str, Any]) -> dict[str, float]:
+    """The stand-off is read off the stored mesh, so its estimate includes what that loses."""
+    estimates = dict(network.estimates)
+    if isinstance(network.model, ShockLayerField):
+        estimates["standoff_error_estimate"] += abs(passc["standoff"] / network.model.standoff - 1)
+    return estimates
 
 
 def _verdict(fem: dict[str, Any], passc: dict[str, Any]) -> list[str]:

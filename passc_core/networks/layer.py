@@ -20,7 +20,9 @@ from passc_core.physics.gas import FreeStream
 
 _INSTANTS = 32
 """A moving shock is placed at this many times in the window, so that many points can share one."""
-_CHUNK = 8192
+_SECTORS = 12
+"""The rays of one sector turn so little that only one of them leads to a point."""
+_CHUNK = 16_384
 
 
 def states_of(outputs: np.ndarray) -> np.ndarray:
@@ -43,6 +45,10 @@ class ShockLayerField:
         return np.asarray(
             (points @ self._stream.axes.T - self._arrays["nose"]) / self._arrays["unit"]
         )
+
+    @property
+    def standoff(self) -> float:
+        return float(self.depth(self._arrays["nose"][None] @ self._stream.axes)[0])
 
     def depth(self, points: np.ndarray) -> np.ndarray:
         """How far downstream of the last shock the points lie, in the mesh's units."""
@@ -83,34 +89,33 @@ class ShockLayerField:
         The mesh's straight edges cut up to ``slack`` into the wall, so rays begin that far inside it.
         """
         wall, places = self._arrays["wall"], self._arrays["along"]
-        rays, nose = shock - wall, int(abs(shock[:, 1]).argmin())
+        rays, bounds = shock - wall, np.linspace(0, len(wall) - 1, _SECTORS + 1).astype(int)
+        leads = cross(points[:, None] - wall[bounds], rays[bounds])
         along, outward = np.full(len(points), np.nan), np.full(len(points), -np.inf)
-        # Each half spans less than half a turn, so only one of its rays leads to a point.
-        for first, last in ((0, nose), (nose, len(wall) - 1)):
-            ray, fraction = _bracket(points, wall, rays, first, last)
+        for sector in range(_SECTORS):
+            rows = np.flatnonzero((leads[:, sector] >= 0) & (leads[:, sector + 1] <= 0))
+            ray, fraction = _bracket(points[rows], wall, rays, *bounds[sector : sector + 2])
             start, way = (a[ray] + fraction[:, None] * (a[ray + 1] - a[ray]) for a in (wall, rays))
             length = np.hypot(*way.T)
-            height = ((points - start) * way).sum(axis=1) / length
-            found = (height > -self._arrays["slack"]) & (height > outward * length)
-            along[found] = (places[ray] + fraction * (places[ray + 1] - places[ray]))[found]
-            outward[found] = (height / length)[found]
+            height = ((points[rows] - start) * way).sum(axis=1) / length
+            found = (height > -self._arrays["slack"]) & (height > outward[rows] * length)
+            along[rows[found]] = (places[ray] + fraction * np.diff(places)[ray])[found]
+            outward[rows[found]] = (height / length)[found]
         return along, outward
 
 
 def _bracket(
     points: np.ndarray, starts: np.ndarray, rays: np.ndarray, first: int, last: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The ray that each point follows and its share of the way to the next, or NaN, by bisection."""
+    """The ray that each point follows, by bisection, and the point's share of the way to the next."""
 
     def lead(ray: np.ndarray) -> np.ndarray:
         return cross(points - starts[ray], rays[ray])
 
     low, high = np.full(len(points), first), np.full(len(points), last)
-    between = (lead(low) >= 0) & (lead(high) <= 0)
-    for _ in range((last - first).bit_length()):
+    for _ in range(int(last - first).bit_length()):
         middle = (low + high) // 2
         passed = lead(middle) >= 0
         low, high = np.where(passed, middle, low), np.where(passed, high, middle)
-    low = low.clip(max=last - 1)
     before, after = lead(low), lead(low + 1)
-    return low, np.where(between, before / np.maximum(before - after, 1e-300), np.nan)
+    return low, before / np.maximum(before - after, 1e-300)

@@ -87,6 +87,10 @@ def captured(flow: Flow, shock: BowShock, frame: Frame) -> Captured:
     front = find_front(flow, shock)
     x, y = frame.local(np.column_stack([front.smooth, front.points[:, 1]])).T
     table = np.array([y, x, front.widths / frame.unit, front.normals[:, 0]])
+    # Where the boundary cuts the smeared band short, its middle is misread.
+    band_ends = front.points + (front.widths / front.normals[:, 0])[:, None] * (1, 0)
+    is_whole = np.isfinite(flow.at(band_ends @ flow.stream.axes)[:, 0])
+    table = table[:, is_whole | (abs(y) < np.quantile(abs(y), 0.8))]
     if frame.side:
         table = np.hstack([table, np.vstack([-table[:1], table[1:]])])
     return Captured(flow, frame, *table[:, np.argsort(table[0])])
