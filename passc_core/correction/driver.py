@@ -101,10 +101,11 @@ def _select(run: Run, correction: Correction, superseded: list[Correction]) -> N
 def _fit(run: Run, correction: Correction, settings: TrainingSettings, method: Method) -> Outcome:
     method.epochs = settings.epochs or method.epochs
     budget = f" or {settings.minutes:.3g} min" if settings.minutes else ""
-    say(f"Training the preset {correction.preset} for up to {method.epochs:,} epochs{budget}.")
     loop = Loop(method, run.file(correction.folder), settings.minutes and 60 * settings.minutes)
     try:
-        loop.run()
+        loop.run(
+            f"Training the preset {settings.preset} for up to {method.epochs:,} epochs{budget}."
+        )
     finally:
         correction.seconds = round(loop.seconds, 2)
     return method.result()

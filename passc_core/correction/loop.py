@@ -41,11 +41,12 @@ class Loop:
         by_steps = self._steps / (self._method.epochs * self._method.epoch_steps)
         return min(max(by_steps, self.seconds / self._budget if self._budget else 0), 1.0)
 
-    def run(self) -> None:
+    def run(self, greeting: str) -> None:
         method, first_share = self._method, self._share
         started = saved = time.monotonic()
         earlier, estimated, status = self.seconds, False, ""
         with deferred_interrupts() as stop, progress("Training", first_share) as report:
+            say(greeting)  # only now is it safe to interrupt
             while self._share < 1:
                 epoch, step = divmod(self._steps, method.epoch_steps)
                 share = self._share

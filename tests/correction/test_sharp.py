@@ -1,25 +1,38 @@
+"""The preset sharp on solved flows. Expected values are theory's, or from the spectral solutions."""
+
 import numpy as np
 import pytest
-import torch
-from passc_core.correction.sharp.training import SharpMethod
-from support import PITOT, STANDOFF, STREAM, bow_shock
+from body_meshes import body_mesh, write_su2
+from support import PITOT, STANDOFF
 
 import passc_core
-from passc_core.correction.sharp import equations, points
-from passc_core.correction.sharp.region import find_region
-from passc_core.networks.fitted import FittedShockField
-from passc_core.reading.flow import Flow
+from passc_core.cases.schema import TrainingSettings
+from passc_core.correction.sharp.choosing import correct
+from passc_core.physics.shocks import pitot_ratio
+
+VARIABLES = ("density", "pressure", "temperature")
+BOUNDARIES = {
+    "boundaries.wall": "wall",
+    "boundaries.far": "farfield",
+    "boundaries.outlet": "outflow",
+}
+
+
+def corrected(case, folder, settings):
+    run = passc_core.solve(case, folder, {"training.preset": "sharp", **settings})
+    return passc_core.measure(passc_core.train(run))
 
 
 def test_it_removes_the_smearing_and_leaves_the_wake(sharp):
     scores = passc_core.measure(sharp)
     fem, passc = scores["fem"], scores["passc"]
     assert passc["preset"] == "sharp"
-    for name in ("density", "pressure", "temperature"):
-        assert passc[f"shock_layer_error_{name}"] < fem[f"shock_layer_error_{name}"] / 10
-    assert passc["shock_width_over_radius"] < fem["shock_width_over_radius"] / 10
-    assert passc["standoff_over_radius"] == pytest.approx(STANDOFF, rel=0.005)
-    assert passc["stagnation_pressure_ratio"] == pytest.approx(PITOT, rel=0.005)
+    for name in VARIABLES:
+        assert passc[f"shock_layer_error_{name}"] < fem[f"shock_layer_error_{name}"] / 100
+    assert passc["shock_width_over_radius"] < fem["shock_width_over_radius"] / 100
+    assert abs(passc["standoff_error"]) < 3 * passc["standoff_error_estimate"] < 2e-3
+    assert passc["standoff_over_radius"] == pytest.approx(STANDOFF, rel=1e-3)
+    assert passc["stagnation_pressure_ratio"] == pytest.approx(PITOT, rel=1e-3)
     assert passc["conservation_residual"] < fem["conservation_residual"]
 
     points = np.random.default_rng(0).random((20_000, 2)) * (2, 1)
@@ -30,79 +43,108 @@ def test_it_removes_the_smearing_and_leaves_the_wake(sharp):
     np.testing.assert_allclose(after["mach"][wake], before["mach"][wake], rtol=1e-9)
 
 
-def test_numpy_and_pytorch_agree_on_a_wall_that_is_no_circle():
-    mesh, states = bow_shock()
-    mesh.points[:, 0] *= 1.2
-    region = find_region(Flow(mesh, states / STREAM.scales, STREAM))
-    method = SharpMethod(region, seed=3, physics=False)
-    field, (_, weights) = FittedShockField(method.result(), STREAM, None), method.state()
-    across, outward = np.random.default_rng(0).random((2, 50))
-    found = torch.func.vmap(equations.network, (None, 0, None))(
-        {name: torch.tensor(array) for name, array in weights.items()},
-        points.at(region, across, outward),
-        region.span,
-    ).numpy()
-    value = field.network(across, outward)
-    np.testing.assert_allclose(found[:, 0], value, atol=1e-12)
-    np.testing.assert_allclose(
-        found[:, 1], (field.network(across + 1e-7 / region.span, outward) - value) / 1e-7, atol=1e-4
-    )
-    np.testing.assert_allclose(
-        found[:, 2], (field.network(across, outward + 1e-7) - value) / 1e-7, atol=1e-4
-    )
+@pytest.mark.parametrize(
+    ("case", "settings"),
+    [
+        ("forebody", {"gas.gamma": 1.25, "freestream.mach": 7, "freestream.angle": 20}),
+        ("sphere", {"gas.gamma": 1.6, "freestream.mach": 3}),
+    ],
+)
+def test_other_gases_angles_and_a_sphere(tmp_path, case, settings):
+    scores = corrected(case, tmp_path, {"mesh.refinement": 0.4, **settings})
+    fem, passc = scores["fem"], scores["passc"]
+    for name in VARIABLES:
+        assert passc[f"shock_layer_error_{name}"] < fem[f"shock_layer_error_{name}"] / 20
+    assert abs(passc["standoff_error"]) < 3e-4
 
 
-def test_another_gas_at_an_angle_of_attack(tmp_path):
-    settings = {
-        "gas.gamma": 1.25,
-        "freestream.mach": 7,
-        "freestream.angle": 20,
-        "training.epochs": 60,
-    }
-    scores = passc_core.measure(passc_core.train(passc_core.solve("forebody", tmp_path, settings)))
-    assert (
-        scores["passc"]["shock_layer_error_density"]
-        < scores["fem"]["shock_layer_error_density"] / 4
-    )
-    assert abs(scores["passc"]["standoff_error"]) < 0.002
+def test_a_sphere_in_equilibrium_air(tmp_path):
+    stream = {"freestream.speed": 7000, "freestream.density": 3e-4, "freestream.temperature": 247}
+    gas = {"gas.name": "air", "gas.model": "equilibrium", "mesh.refinement": 0.5}
+    passc = corrected("sphere", tmp_path, stream | gas)["passc"]
+    found = [passc[key] for key in ("standoff_over_radius", "stagnation_pressure_ratio")]
+    assert found == pytest.approx([0.04966, 668.358], rel=1e-3)
+    assert passc["stagnation_temperature"] == pytest.approx(6251.3, rel=1e-3)
 
 
-def scores_on(folder, shape):
-    settings = {"mesh.refinement": 0.6, "time.steady": True, "training.epochs": 80, **shape}
-    scores = passc_core.measure(passc_core.train(passc_core.solve("demo", folder, settings)))
-    assert scores["passc"]["preset"] == "sharp"
+def on_shape(folder, shape):
+    scores = corrected("demo", folder, {"mesh.refinement": 0.4, "time.steady": True, **shape})
     assert scores["reference"]["exact_standoff_over_radius"] is None
     return scores["passc"]
 
 
-@pytest.mark.parametrize("aspect", [2.0, 0.5])
-def test_an_ellipse_at_incidence_reaches_the_pitot_pressure(tmp_path, aspect):
-    shape = {"mesh.shape": "ellipse", "mesh.aspect": aspect, "freestream.angle": 5}
-    assert scores_on(tmp_path, shape)["stagnation_pressure_ratio"] == pytest.approx(PITOT, rel=0.01)
-
-
-@pytest.mark.parametrize(("wedge", "incidence"), [(10, 5), (25, 0)])
-def test_a_blunted_wedge_has_the_stand_off_of_its_nose(tmp_path, wedge, incidence):
+def test_a_blunted_wedge_at_incidence_has_the_stand_off_of_its_nose(tmp_path):
     """The flanks begin where the flow is supersonic, so the nose cannot know of them."""
-    shape = {
-        "mesh.shape": "blunted-wedge",
-        "mesh.wedge_angle": wedge,
-        "freestream.angle": incidence,
+    shape = {"mesh.shape": "blunted-wedge", "mesh.wedge_angle": 10, "freestream.angle": 5}
+    passc = on_shape(tmp_path, shape)
+    assert passc["standoff"] == pytest.approx(0.05 * STANDOFF, rel=2e-3)
+
+
+def test_a_slender_nose_near_mach_1_has_one_stand_off_on_any_mesh(tmp_path):
+    shape = {"mesh.shape": "ellipse", "mesh.aspect": 4.0, "freestream.mach": 1.5}
+    coarse, fine = (on_shape(tmp_path / str(r), shape | {"mesh.refinement": r}) for r in (0.35, 0.5))
+    assert coarse["standoff"] == pytest.approx(fine["standoff"], rel=3e-3)
+    assert fine["stagnation_pressure_ratio"] == pytest.approx(pitot_ratio(1.5, 1.4), rel=2e-3)
+
+
+@pytest.mark.parametrize("body", ["capsule", "block"])
+def test_a_small_shoulder_gives_one_answer_whole_and_halved(tmp_path, body):
+    """The two meshes differ, and so do their FEM fields."""
+    found = []
+    for half, fineness in ((False, 1.0), (True, 1.4)):
+        path = tmp_path / f"{half}.su2"
+        write_su2(path, body_mesh(body, half, 0.1, 1, (2.2, 0.5, 4.5), fineness))
+        settings = {"mesh.file": str(path), "time.steady": True, "freestream.mach": 6}
+        settings |= {"boundaries.untagged": "symmetry"} if half else {}
+        found.append(corrected("demo", tmp_path / str(half), settings | BOUNDARIES)["passc"])
+    assert found[0]["standoff"] == pytest.approx(found[1]["standoff"], rel=3e-3)
+    for passc in found:
+        assert passc["stagnation_pressure_ratio"] == pytest.approx(pitot_ratio(6, 1.4), rel=2e-3)
+
+
+@pytest.fixture(scope="module")
+def moving(tmp_path_factory):
+    settings = {"freestream.mach": 3, "time.end": 2.5e-4, "output.frames": 10}
+    return [
+        passc_core.train(
+            passc_core.solve(
+                "demo", tmp_path_factory.mktemp("moving"), settings | {"mesh.refinement": r}
+            )
+        )
+        for r in (0.3, 0.45)
+    ]
+
+
+def test_a_moving_shock_is_followed_in_time(moving):
+    """Two meshes' FEM shocks lie apart, but their corrected ones agree."""
+    coarse, fine = map(passc_core.measure, moving)
+    apart = {
+        key: abs(coarse[key]["standoff"] / fine[key]["standoff"] - 1) for key in ("fem", "passc")
     }
-    scores = scores_on(tmp_path, shape)
-    assert scores["standoff_over_radius"] == pytest.approx(STANDOFF, rel=0.005)
-    assert scores["stagnation_pressure_ratio"] == pytest.approx(PITOT, rel=0.005)
+    assert apart["passc"] < apart["fem"] / 3
+    assert coarse["passc"]["standoff_over_radius"] < 0.97 * 0.698119  # the steady one
+    assert (
+        coarse["passc"]["shock_width_over_radius"] < coarse["fem"]["shock_width_over_radius"] / 10
+    )
+
+    just_inside = [[0.45 - 0.999 * coarse["passc"]["standoff"], 0.5]]
+    first, last = (
+        passc_core.probe(moving[0], just_inside, "passc", time)["density"]
+        / moving[0].stream.density
+        for time in moving[0].anchors().times[[0, -1]]
+    )
+    assert first == pytest.approx(1) and last > 3
 
 
-@pytest.mark.parametrize(
-    ("settings", "reason"),
-    [
-        ({"mesh.shape": "ramp", "time.steady": True}, "no detached bow shock"),
-        ({"time.end": 1e-4}, "still moving"),
-    ],
-)
-def test_it_falls_back_and_says_why(tmp_path, settings, reason):
-    run = passc_core.solve("demo", tmp_path, {"mesh.refinement": 0.25, **settings})
-    correction = passc_core.train(run, {"training.epochs": 1}).correction()
-    assert correction.preset == "quick"
-    assert reason in correction.notes[0]
+def test_a_moving_shocks_training_carries_on_from_its_saved_state(moving):
+    run, methods, stop = moving[0], [], 17
+    for _ in range(2):
+        correct(run, run.anchors(), TrainingSettings(), methods.append)
+    unbroken, resumed = methods
+    for epoch in range(stop):
+        unbroken.step(epoch, 0, 0.0)
+    resumed.restore(*unbroken.state())
+    for method in methods:
+        method.step(stop, 0, 0.0)
+    for name, array in unbroken.state()[1].items():
+        np.testing.assert_allclose(resumed.state()[1][name], array, atol=1e-10)

@@ -40,9 +40,10 @@ def test_a_sharp_cone_agrees_with_taylor_and_maccoll(tmp_path, mach, shock_angle
     assert cut["pressure"][0] / run.stream.pressure == pytest.approx(wall_pressure, rel=0.01)
 
 
-def test_run_solves_and_scores_but_no_correction_applies(tmp_path):
-    result = passc("run", "sphere", "-o", tmp_path, "--set", "mesh.refinement=0.4")
-    assert "No correction applies" in result.stdout and "FEM" in result.stdout
+def test_run_solves_and_scores_but_the_papers_method_does_not_apply(tmp_path):
+    settings = ["--set", "mesh.refinement=0.4", "--set", "training.preset=quick"]
+    result = passc("run", "sphere", "-o", tmp_path, *settings)
+    assert "training.preset=sharp" in result.stdout and "FEM" in result.stdout
     assert "axisymmetric" in refusal("train", tmp_path)
     run = passc_core.open_run(tmp_path)
     assert run.corrections == []

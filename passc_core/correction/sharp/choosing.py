@@ -26,6 +26,8 @@ from passc_core.runs.folder import Run
 
 _MOST_FRAMES = 20
 _NO_BOW_SHOCK = "there is no detached bow shock"
+_FORMING = 1.3
+"""Until the stream has passed this many nose sizes, the shock is too near the wall to be read."""
 
 
 def correct(
@@ -97,8 +99,10 @@ def _regions(flow: Flow, shock: BowShock, bodies: list[Body], axis: float | None
 
 def _frames(run: Run, last: Captured, body: Body) -> dict[float, Captured]:
     """The stored flows that show the bow shock, by time."""
-    mesh, frames = last.flow.mesh, {}
-    for frame in run.frames[1 : -1 : 1 + (len(run.frames) - 2) // _MOST_FRAMES]:
+    mesh, end, frames = last.flow.mesh, run.frames[-1].time, {}
+    formed = np.clip(_FORMING * body.nose_size / run.stream.speed, 0.099 * end, 0.6 * end)
+    late = [frame for frame in run.frames[:-1] if frame.time >= formed]
+    for frame in late[:: 1 + len(late) // _MOST_FRAMES]:
         flow = Flow(
             mesh, probe_run(run, mesh.points, "fem", frame.time) / run.stream.scales, run.stream
         )

@@ -12,6 +12,8 @@ from passc_core.geometry.mesh import cross
 
 CUT_SHORT = "training.epochs or training.minutes ended the training before it could be judged"
 
+HOPELESS = 0.25
+"""An objective that no smooth flow leaves, once the network has more than its first few units."""
 _LARGEST_RESIDUAL = 0.25
 """At unseen points. A layer with a shock inside it, or a false flow, leaves more."""
 _LARGEST_SHIFT = 1.0
@@ -78,17 +80,17 @@ def judge(layer: Layer, rougher: Layer, residual: float) -> Errors:
     ).all()
     if not (is_unfolded and residual < _LARGEST_RESIDUAL):
         raise Unsuitable("the equations could not be met behind one smooth shock")
-    if not holds_the_pocket(layer):
-        raise Unsuitable(
-            "the subsonic flow behind the shock reaches beyond the domain or the smooth wall"
-        )
     seen = (shock[:, 1] > fem.y[0]) & (shock[:, 1] < fem.y[-1])
-    shift = abs(fem.widths_behind(shock[seen])).max()
+    shift = abs(fem.widths_behind(shock[seen])).max(initial=0)
     width = float(np.interp(0, fem.y, fem.width))
     if shift > _LARGEST_SHIFT or fem_misfit(layer) > _LEAST_MISFIT + _MISFIT_PER_WIDTH * width:
         raise Unsuitable(
             "the inviscid flow lies further from it than its smearing explains, so it may not have "
             "settled, or may be another flow"
+        )
+    if not holds_the_pocket(layer):
+        raise Unsuitable(
+            "the subsonic flow behind the shock reaches beyond the domain or the smooth wall"
         )
     change, wall = difference(layer, rougher), _wall_error(layer)
     errors = Errors(change.standoff + wall, change.field + wall)

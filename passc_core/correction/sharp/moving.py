@@ -1,7 +1,8 @@
 """Training the layer of a bow shock that still moves, by following it in time from a stored frame.
 
 The FEM's error in that frame fades as the flow forgets its start. What is left of it shows in the
-difference from a rough first pass, which starts later and has fewer units and steps.
+difference from a rough first pass, which has fewer units and steps, and whose shock starts out of place
+by as much as the FEM's may be.
 """
 
 from collections.abc import Mapping
@@ -12,7 +13,7 @@ import numpy as np
 
 from passc_core.correction.method import Outcome, Unsuitable
 from passc_core.correction.sharp.captured import Captured
-from passc_core.correction.sharp.judging import CUT_SHORT, judge
+from passc_core.correction.sharp.judging import CUT_SHORT, HOPELESS, judge
 from passc_core.correction.sharp.layer import Layer, packed, unpacked
 from passc_core.correction.sharp.objective import HELD_OUT_POINTS, Objective
 from passc_core.correction.sharp.region import Region
@@ -25,14 +26,14 @@ _NEWTON_STEPS, _CONVERGED = 4, 0.5
 
 @dataclass(frozen=True)
 class _Pass:
-    """``start`` is the share of the run's time at which it begins."""
+    """``misplacing`` is in the FEM's shock widths. Its shock is commonly an eighth of one off."""
 
-    start: float
+    misplacing: float
     steps: int
     spans: tuple[int, int]
 
 
-_ROUGH, _FINE = _Pass(0.3, 14, (16, 5)), _Pass(0.1, 30, (24, 8))
+_ROUGH, _FINE = _Pass(0.125, 14, (16, 5)), _Pass(0.0, 30, (24, 8))
 _STEPS = _ROUGH.steps + _FINE.steps
 
 
@@ -50,7 +51,7 @@ class MovingMethod:
         self._region, self._window, self._frames = region, window, list(frames.values())
         self._second = region.gas.stream.speed / region.fem.frame.unit
         self._times = self._second * np.array(list(frames))
-        if len(frames) < 3 or self._first_frame(_FINE) == self._first_frame(_ROUGH):
+        if len(frames) < 2:
             raise Unsuitable("the shock is still moving, and too few of the stored frames show it")
         self._steps = 0
         self._rougher: Layer | None = None
@@ -60,16 +61,12 @@ class MovingMethod:
     def is_done(self) -> bool:
         return self._steps >= _STEPS
 
-    def _first_frame(self, own: _Pass) -> int:
-        late = int(np.searchsorted(self._times, 0.999 * own.start * self._times[-1]))
-        return min(max(late, int(own is _ROUGH)), len(self._times) - 2)
-
     def _begin(self, own: _Pass) -> None:
-        frame = self._first_frame(own)
-        self._dt = (self._times[-1] - self._times[frame]) / own.steps
-        speed = float(np.interp(0, *self._drift(frame)))
-        knots = first_knots(self._region, *own.spans)
-        self._layer = from_fem(self._region, knots, self._frames[frame], speed)
+        self._dt = (self._times[-1] - self._times[0]) / own.steps
+        speed, first = float(np.interp(0, *self._drift(0))), self._frames[0]
+        layer = from_fem(self._region, first_knots(self._region, *own.spans), first, speed)
+        stretch = own.misplacing * np.interp(0, first.y, first.width) / layer.standoff
+        self._layer = replace(layer, shock=layer.shock + stretch * layer.rays)
         self._earliest = self._previous = self._layer
         self._objective = Objective(self._layer)
 
@@ -101,6 +98,8 @@ class MovingMethod:
             layer, _, remaining = self._objective.step(layer, _DAMPING)
             if remaining > _CONVERGED:
                 break
+        if not sum(self._objective.losses(layer).values()) < HOPELESS:
+            raise Unsuitable("the shock is still moving, and the equations could not follow it")
         self._earliest, self._previous, self._layer = self._previous, self._layer, layer
         self._steps += 1
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from passc_core.correction.method import Outcome, Unsuitable
-from passc_core.correction.sharp.judging import CUT_SHORT, difference, judge
+from passc_core.correction.sharp.judging import CUT_SHORT, HOPELESS, difference, judge
 from passc_core.correction.sharp.layer import Layer, packed, unpacked
 from passc_core.correction.sharp.objective import FIRST_DAMPING, HELD_OUT_POINTS, Objective
 from passc_core.correction.sharp.refining import finer_knots
@@ -18,8 +18,6 @@ from passc_core.correction.sharp.storing import outcome
 _GOOD_ENOUGH = 2e-4
 """A level that changes the layer by less than this is the last. Its own error is well below that."""
 _MOST_WEIGHTS, _MOST_STEPS = 4000, 12
-_HOPELESS = 0.25
-"""An objective that no smooth flow leaves once the first units have been split."""
 _STALLED, _UNDAMPED = 0.9, 1e-7
 """A level is over when a nearly undamped step leaves this much of the objective."""
 
@@ -71,7 +69,7 @@ class SteadyMethod:
     def _end_level(self) -> None:
         layer, rougher, progress = self._layer, self._rougher, self._progress
         is_good = rougher and max(vars(difference(layer, rougher)).values()) < _GOOD_ENOUGH
-        is_hopeless = rougher and sum(self._objective.losses(layer).values()) > _HOPELESS
+        is_hopeless = rougher and sum(self._objective.losses(layer).values()) > HOPELESS
         if not (is_good or is_hopeless) and layer.size < _MOST_WEIGHTS:
             progress.needs_more_units = True
             return

@@ -1,0 +1,88 @@
+"""Whether the preset sharp is ever worse than the FEM, what it gains, and if its estimates hold.
+
+usage: python benchmarks/correction.py SHARED FOLDER [CASE...]
+
+SHARED holds samples/cases and external/meshes. Solutions are kept in FOLDER and used again, as the
+finer ones take about an hour in all. Errors are in percent, as FEM, PASSC and the truth's uncertainty.
+"""
+
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from correction_cases import Case, all_cases, solved
+from correction_truth import Comparison, compared
+
+import passc_core
+import passc_core.solver  # before anything else loads MPI
+from passc_core.errors import ComputationError
+
+_GAIN, _ESTIMATE_FACTOR = 3, 3
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """None stands for a question that does not arise."""
+
+    is_worse: bool
+    gains: bool | None
+    is_within_estimate: bool | None
+    by_theory: bool
+
+
+def judged(name: str, case: Case, folder: Path) -> Verdict:
+    try:
+        run = solved(case, folder / "run")
+    except ComputationError as refusal:
+        print(f"{name:20} not solved: {refusal}")
+        return Verdict(False, None, None, False)
+    began = time.process_time()
+    run = passc_core.train(run, {"training.preset": "sharp"}, overwrite=True)
+    seconds, card = time.process_time() - began, passc_core.measure(run)
+    estimates = {key: card["passc"][f"{key}_error_estimate"] for key in ("standoff", "field")}
+    if estimates["field"] is None:
+        nodes = run.anchors().mesh.points
+        fem, passc = (passc_core.probe(run, nodes, own)["pressure"] for own in ("fem", "passc"))
+        print(f"{name:20} {seconds:4.1f} s  {run.correction().notes[0]}", flush=True)
+        is_same = np.allclose(fem, passc, rtol=1e-5, equal_nan=True)
+        return Verdict(not is_same, False if case.one_bow_shock else None, None, False)
+
+    found = compared(case, run, card, folder / "finer")
+    field = found["field"]
+    verdict = Verdict(
+        any(own.passc > own.fem + own.uncertainty for own in found.values()),
+        field.passc <= max(field.fem / _GAIN, field.uncertainty) if case.one_bow_shock else None,
+        all(
+            found[key].passc <= _ESTIMATE_FACTOR * estimate + found[key].uncertainty
+            for key, estimate in estimates.items()
+            if estimate is not None
+        ),
+        case.theory is not None,
+    )
+    flags = "WORSE " * verdict.is_worse + "NO-GAIN " * (verdict.gains is False)
+    flags += "OVER-ESTIMATE" * (not verdict.is_within_estimate)
+    cells = " | ".join(_shown(key, own, estimates.get(key)) for key, own in found.items())
+    print(f"{name:20} {seconds:4.1f} s  {cells} {flags}", flush=True)
+    return verdict
+
+
+def _shown(key: str, errors: Comparison, estimate: float | None) -> str:
+    text = f"{key} {100 * errors.fem:.2f} {100 * errors.passc:.3f} ±{100 * errors.uncertainty:.3f}"
+    return text if estimate is None else f"{text} (estimate {100 * estimate:.3f})"
+
+
+def _count(answers: list[bool | None]) -> str:
+    return f"{answers.count(True)} of {len(answers) - answers.count(None)}"
+
+
+if __name__ == "__main__":
+    cases = all_cases(Path(sys.argv[1]).resolve())
+    verdicts = [judged(n, cases[n], Path(sys.argv[2]) / n) for n in sys.argv[3:] or cases]
+    for label, chosen in (("All", verdicts), ("By theory", [v for v in verdicts if v.by_theory])):
+        print(
+            f"{label}: worse in {_count([v.is_worse for v in chosen])}; field error down threefold "
+            f"or to the truth's uncertainty in {_count([v.gains for v in chosen])}; within three "
+            f"times the estimate in {_count([v.is_within_estimate for v in chosen])}."
+        )

@@ -1,0 +1,146 @@
+"""The errors of a run's two fields, against theory or against a finer mesh.
+
+Without theory, truth is extrapolated at first order from the run's mesh and one with cells of half
+the size. Second order would give a value that differs by two thirds of the change between them, which
+is taken as its uncertainty. A smeared shock cannot be extrapolated, so the field is compared behind
+it. "domain" compares the whole domain with the finer mesh itself, within Roache's convergence index.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from correction_cases import Case, solved_finer
+
+import passc_core
+from passc_core.features.front import find_front
+from passc_core.geometry.mesh import Mesh
+from passc_core.measures.scoring import measure_run
+from passc_core.physics.shock_layer import exact_shock_layer
+from passc_core.reading.settings import Settings
+from passc_core.runs.folder import Run
+
+_EXACT = 1e-5
+_ORDER_DOUBT, _ROACHE = 2 / 3, 1.25
+_POINTS = 200_000
+_NOSE = np.radians(80)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    fem: float
+    passc: float
+    uncertainty: float
+
+
+def compared(case: Case, run: Run, card: dict[str, Any], finer: Path) -> dict[str, Comparison]:
+    if case.theory in ("cylinder", "sphere"):
+        return _with_exact_layer(run, card, case.theory)
+    return _with_finer(run, card, solved_finer(case, run, finer))
+
+
+def _values(run: Run, points: np.ndarray, field: str) -> np.ndarray:
+    """Pressure and density over the free stream's."""
+    found = passc_core.probe(run, points, field)
+    return np.array(
+        [found["pressure"] / run.stream.pressure, found["density"] / run.stream.density]
+    )
+
+
+def _error(values: np.ndarray, truth: np.ndarray, weights: np.ndarray) -> float:
+    """The larger of the rows' relative L1 errors."""
+    known = np.isfinite(values + truth).all(axis=0)
+    gaps, sizes = abs(values - truth)[:, known], abs(truth)[:, known]
+    return float((gaps @ weights[known] / (sizes @ weights[known])).max())
+
+
+def _with_exact_layer(run: Run, card: dict[str, Any], shape: str) -> dict[str, Comparison]:
+    body = measure_run(run, "fem", Settings()).shock.body
+    layer = exact_shock_layer(run.stream.mach, run.stream.gas.gamma, shape)
+    random = np.random.default_rng(0)
+
+    def errors(count: int, depth: float, rows: slice) -> Comparison:
+        angles = random.uniform(0 if body.side else -_NOSE, _NOSE, count)
+        thickness = layer.shock_radius(angles) - 1
+        radii = 1 + 1e-7 + depth * thickness * random.random(count)
+        round_unit_body = radii[:, None] * np.column_stack([-np.cos(angles), np.sin(angles)])
+        density, _, _, temperature = layer.states(round_unit_body).T
+        truth = np.array([density * temperature, density])[rows]
+        points = (body.centre + body.radius * round_unit_body) @ run.stream.axes
+        found = (_values(run, points, field)[rows] for field in ("fem", "passc"))
+        return Comparison(*(_error(own, truth, radii * thickness) for own in found), _EXACT)
+
+    standoffs = (card[field]["standoff_over_radius"] for field in ("fem", "passc"))
+    return {
+        "standoff": Comparison(*(abs(own / layer.standoff - 1) for own in standoffs), _EXACT),
+        "wall": errors(2000, 0.0, slice(1)),
+        "field": errors(_POINTS // 4, 1.5, slice(2)),
+    }
+
+
+def _with_finer(run: Run, card: dict[str, Any], finer: Run) -> dict[str, Comparison]:
+    mesh = run.anchors().mesh
+
+    def sampled(points: np.ndarray, rows: slice = slice(2)) -> list[np.ndarray]:
+        sources = (run, "fem"), (run, "passc"), (finer, "fem")
+        return [_values(own, points, field)[rows] for own, field in sources]
+
+    wall = mesh.edges_of(run.boundaries, "wall")
+    finer_wall = finer.anchors().mesh.edges_of(finer.boundaries, "wall")
+    # Just off the middle of an edge of the finer wall, a point lies in both meshes.
+    places = finer.anchors().mesh.points[finer_wall].mean(axis=1)
+    normals = finer.anchors().mesh.normals(finer_wall)
+    assert len(finer_wall) > 1.9 * len(wall) and len(finer.anchors().mesh.points) > 3.8 * len(
+        mesh.points
+    )
+    on_wall = sampled(places - 0.02 * normals, slice(1))
+    points, areas = _spread(mesh)
+    fem, passc, fine = everywhere = sampled(points)
+    change = _error(fem, fine, areas)
+    found = {
+        "wall": _extrapolated(*on_wall, np.linalg.norm(normals, axis=1)),
+        "domain": Comparison(change, _error(passc, fine, areas), _ROACHE * change),
+    }
+    if card["fem"]["standoff"] is None:
+        return found | {"field": found["domain"]}
+    standoffs = card["fem"], card["passc"], passc_core.measure(finer)["fem"]
+    in_layer = _behind_the_smearing(run, points)
+    return {
+        "standoff": _extrapolated(
+            *(np.array([[own["standoff"]]]) for own in standoffs), np.ones(1)
+        ),
+        "field": _extrapolated(*(own[:, in_layer] for own in everywhere), areas[in_layer]),
+        **found,
+    }
+
+
+def _extrapolated(
+    fem: np.ndarray, passc: np.ndarray, fine: np.ndarray, weights: np.ndarray
+) -> Comparison:
+    truth = 2 * fine - fem
+    errors = [_error(own, truth, weights) for own in (fem, passc, fine)]
+    return Comparison(errors[0], errors[1], _ORDER_DOUBT * errors[2])
+
+
+def _spread(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
+    """As many random points in each triangle, and the area that each stands for."""
+    each = _POINTS // len(mesh.triangles) + 1
+    shares = np.random.default_rng(0).dirichlet(np.ones(3), (len(mesh.triangles), each))
+    return (shares @ mesh.points[mesh.triangles]).reshape(-1, 2), np.repeat(mesh.areas, each)
+
+
+def _behind_the_smearing(run: Run, points: np.ndarray) -> np.ndarray:
+    """A mask of the layer between the FEM's shock and the wall that faces the stream within 80°."""
+    measurement = measure_run(run, "fem", Settings())
+    flow, body = measurement.flow, measurement.shock.body
+    front, (x, y) = find_front(flow, measurement.shock), (points @ run.stream.axes.T).T
+    ends = front.smooth + front.widths / front.normals[:, 0]
+    is_behind = x > np.interp(y, front.points[:, 1], ends, np.inf, np.inf)
+
+    facing = flow.mesh.unit_normals(body.wall) @ run.stream.direction > np.cos(_NOSE)
+    nodes = flow.aligned[body.wall[facing]].reshape(-1, 2)
+    low, high = nodes[nodes[:, 1].argmin()], nodes[nodes[:, 1].argmax()]
+    beside = np.maximum(low[1] - y, y - high[1]).clip(min=0)
+    last = np.interp(y, [low[1], high[1]], [low[0], high[0]]) - beside / np.tan(_NOSE)
+    return is_behind & (x < (np.where(y < high[1], high[0], last) if body.side else last))
