@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from attached_theory import diamond
 from correction_cases import Case, solved_finer
 
 import passc_core
@@ -37,7 +38,13 @@ class Comparison:
 def compared(case: Case, run: Run, card: dict[str, Any], finer: Path) -> dict[str, Comparison]:
     if case.theory in ("cylinder", "sphere"):
         return _with_exact_layer(run, card, case.theory)
-    return _with_finer(run, card, solved_finer(case, run, finer))
+    if case.theory == "diamond":
+        return _with_shock_expansion(run)
+    found = _with_finer(run, card, solved_finer(case, run, finer))
+    if card["fem"].get("pitot_error") is not None:
+        errors = (abs(card[field]["pitot_error"]) for field in ("fem", "passc"))
+        found["pitot"] = Comparison(*errors, _EXACT)
+    return found
 
 
 def _values(run: Run, points: np.ndarray, field: str) -> np.ndarray:
@@ -76,6 +83,24 @@ def _with_exact_layer(run: Run, card: dict[str, Any], shape: str) -> dict[str, C
         "standoff": Comparison(*(abs(own / layer.standoff - 1) for own in standoffs), _EXACT),
         "wall": errors(2000, 0.0, slice(1)),
         "field": errors(_POINTS // 4, 1.5, slice(2)),
+    }
+
+
+def _with_shock_expansion(run: Run) -> dict[str, Comparison]:
+    """Pressure and density outside the free stream, as far as the theory holds."""
+    mesh, theory = run.anchors().mesh, diamond(run.stream, 10)
+
+    def errors(points: np.ndarray, weights: np.ndarray, rows: slice) -> Comparison:
+        density, _, _, temperature = theory(points).T
+        truth = np.where(density == 1, np.nan, np.array([density * temperature, density]))[rows]
+        found = (_values(run, points, field)[rows] for field in ("fem", "passc"))
+        return Comparison(*(_error(own, truth, weights) for own in found), _EXACT)
+
+    wall = mesh.edges_of(run.boundaries, "wall")
+    places = mesh.points[wall].mean(axis=1) - 0.02 * mesh.normals(wall)
+    return {
+        "wall": errors(places, mesh.lengths(wall), slice(1)),
+        "field": errors(*_spread(mesh), slice(2)),
     }
 
 

@@ -82,7 +82,9 @@ def test_a_blunted_wedge_at_incidence_has_the_stand_off_of_its_nose(tmp_path):
 
 def test_a_slender_nose_near_mach_1_has_one_stand_off_on_any_mesh(tmp_path):
     shape = {"mesh.shape": "ellipse", "mesh.aspect": 4.0, "freestream.mach": 1.5}
-    coarse, fine = (on_shape(tmp_path / str(r), shape | {"mesh.refinement": r}) for r in (0.35, 0.5))
+    coarse, fine = (
+        on_shape(tmp_path / str(r), shape | {"mesh.refinement": r}) for r in (0.35, 0.5)
+    )
     assert coarse["standoff"] == pytest.approx(fine["standoff"], rel=3e-3)
     assert fine["stagnation_pressure_ratio"] == pytest.approx(pitot_ratio(1.5, 1.4), rel=2e-3)
 
