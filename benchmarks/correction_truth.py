@@ -6,6 +6,7 @@ is taken as its uncertainty. A smeared shock cannot be extrapolated, so the fiel
 it. "domain" compares the whole domain with the finer mesh itself, within Roache's convergence index.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,12 @@ from attached_theory import diamond
 from correction_cases import Case, solved_finer
 
 import passc_core
+from passc_core.features.bow_shock import BowShock
 from passc_core.features.front import find_front
 from passc_core.geometry.mesh import Mesh
 from passc_core.measures.scoring import measure_run
 from passc_core.physics.shock_layer import exact_shock_layer
+from passc_core.reading.flow import Flow
 from passc_core.reading.settings import Settings
 from passc_core.runs.folder import Run
 
@@ -43,8 +46,19 @@ def compared(case: Case, run: Run, card: dict[str, Any], finer: Path) -> dict[st
     found = _with_finer(run, card, solved_finer(case, run, finer))
     if card["fem"].get("pitot_error") is not None:
         errors = (abs(card[field]["pitot_error"]) for field in ("fem", "passc"))
-        found["pitot"] = Comparison(*errors, _EXACT)
+        found["pitot"] = _by_theory(errors)
     return found
+
+
+def _by_theory(errors: Iterable[float]) -> Comparison:
+    fem, passc = errors
+    return Comparison(fem, passc, _EXACT)
+
+
+def _bow_shock(run: Run) -> tuple[Flow, BowShock]:
+    measurement = measure_run(run, "fem", Settings())
+    assert measurement.shock is not None
+    return measurement.flow, measurement.shock
 
 
 def _values(run: Run, points: np.ndarray, field: str) -> np.ndarray:
@@ -63,7 +77,7 @@ def _error(values: np.ndarray, truth: np.ndarray, weights: np.ndarray) -> float:
 
 
 def _with_exact_layer(run: Run, card: dict[str, Any], shape: str) -> dict[str, Comparison]:
-    body = measure_run(run, "fem", Settings()).shock.body
+    body = _bow_shock(run)[1].body
     layer = exact_shock_layer(run.stream.mach, run.stream.gas.gamma, shape)
     random = np.random.default_rng(0)
 
@@ -76,11 +90,11 @@ def _with_exact_layer(run: Run, card: dict[str, Any], shape: str) -> dict[str, C
         truth = np.array([density * temperature, density])[rows]
         points = (body.centre + body.radius * round_unit_body) @ run.stream.axes
         found = (_values(run, points, field)[rows] for field in ("fem", "passc"))
-        return Comparison(*(_error(own, truth, radii * thickness) for own in found), _EXACT)
+        return _by_theory(_error(own, truth, radii * thickness) for own in found)
 
     standoffs = (card[field]["standoff_over_radius"] for field in ("fem", "passc"))
     return {
-        "standoff": Comparison(*(abs(own / layer.standoff - 1) for own in standoffs), _EXACT),
+        "standoff": _by_theory(abs(own / layer.standoff - 1) for own in standoffs),
         "wall": errors(2000, 0.0, slice(1)),
         "field": errors(_POINTS // 4, 1.5, slice(2)),
     }
@@ -94,7 +108,7 @@ def _with_shock_expansion(run: Run) -> dict[str, Comparison]:
         density, _, _, temperature = theory(points).T
         truth = np.where(density == 1, np.nan, np.array([density * temperature, density]))[rows]
         found = (_values(run, points, field)[rows] for field in ("fem", "passc"))
-        return Comparison(*(_error(own, truth, weights) for own in found), _EXACT)
+        return _by_theory(_error(own, truth, weights) for own in found)
 
     wall = mesh.edges_of(run.boundaries, "wall")
     places = mesh.points[wall].mean(axis=1) - 0.02 * mesh.normals(wall)
@@ -124,7 +138,7 @@ def _with_finer(run: Run, card: dict[str, Any], finer: Run) -> dict[str, Compari
     fem, passc, fine = everywhere = sampled(points)
     change = _error(fem, fine, areas)
     found = {
-        "wall": _extrapolated(*on_wall, np.linalg.norm(normals, axis=1)),
+        "wall": _extrapolated(on_wall, np.linalg.norm(normals, axis=1)),
         "domain": Comparison(change, _error(passc, fine, areas), _ROACHE * change),
     }
     if card["fem"]["standoff"] is None:
@@ -132,17 +146,14 @@ def _with_finer(run: Run, card: dict[str, Any], finer: Run) -> dict[str, Compari
     standoffs = card["fem"], card["passc"], passc_core.measure(finer)["fem"]
     in_layer = _behind_the_smearing(run, points)
     return {
-        "standoff": _extrapolated(
-            *(np.array([[own["standoff"]]]) for own in standoffs), np.ones(1)
-        ),
-        "field": _extrapolated(*(own[:, in_layer] for own in everywhere), areas[in_layer]),
+        "standoff": _extrapolated([np.array([[own["standoff"]]]) for own in standoffs], np.ones(1)),
+        "field": _extrapolated([own[:, in_layer] for own in everywhere], areas[in_layer]),
         **found,
     }
 
 
-def _extrapolated(
-    fem: np.ndarray, passc: np.ndarray, fine: np.ndarray, weights: np.ndarray
-) -> Comparison:
+def _extrapolated(values: list[np.ndarray], weights: np.ndarray) -> Comparison:
+    fem, passc, fine = values
     truth = 2 * fine - fem
     errors = [_error(own, truth, weights) for own in (fem, passc, fine)]
     return Comparison(errors[0], errors[1], _ORDER_DOUBT * errors[2])
@@ -157,9 +168,9 @@ def _spread(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
 
 def _behind_the_smearing(run: Run, points: np.ndarray) -> np.ndarray:
     """A mask of the layer between the FEM's shock and the wall that faces the stream within 80°."""
-    measurement = measure_run(run, "fem", Settings())
-    flow, body = measurement.flow, measurement.shock.body
-    front, (x, y) = find_front(flow, measurement.shock), (points @ run.stream.axes.T).T
+    flow, shock = _bow_shock(run)
+    body = shock.body
+    front, (x, y) = find_front(flow, shock), (points @ run.stream.axes.T).T
     ends = front.smooth + front.widths / front.normals[:, 0]
     is_behind = x > np.interp(y, front.points[:, 1], ends, np.inf, np.inf)
 

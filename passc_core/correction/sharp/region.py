@@ -70,7 +70,9 @@ def find_regions(fem: Captured, gas: ScaledGas, wall: Wall, obstacles: np.ndarra
 
     Neither has any of the ``obstacles``, which are points of other bodies and waves, in or ahead of it.
     """
-    nose = int(np.linalg.norm(wall.points, axis=1).argmin())
+    distances = np.linalg.norm(wall.points, axis=1)
+    nearest = np.flatnonzero(distances == distances.min())  # many, at a pointed nose
+    nose = nearest[abs(wall.angles[nearest]).argmin()]
     lower, upper = _up_to_corner(wall[nose::-1], -1), _up_to_corner(wall[nose:], 1)
     ends = zip(_ends(fem, gas, lower, -1, obstacles), _ends(fem, gas, upper, 1, obstacles))
     walls = [lower[first:0:-1].then(upper[: last + 1]) for first, last in dict.fromkeys(ends)]
@@ -81,9 +83,10 @@ def find_regions(fem: Captured, gas: ScaledGas, wall: Wall, obstacles: np.ndarra
 
 def _up_to_corner(side: Wall, sign: int) -> Wall:
     """A corner's fan leans back over the next wall, so the rays end within the fan."""
-    if not side.is_corner.any():
+    past_nose = side.is_corner & (side.arcs > 0)
+    if not past_nose.any():
         return side
-    first = int(side.is_corner.argmax())
+    first = int(past_nose.argmax())
     last = first + int(np.append(side.is_corner[first:], False).argmin())
     turn = side.angles[last - 1] - side.angles[first]
     if sign * turn < 0:
