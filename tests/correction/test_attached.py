@@ -99,9 +99,15 @@ def test_a_cone_has_the_flow_of_taylor_and_maccoll_and_is_no_wedge():
     stream = perfect(2.5, 1.3)
     degrees, truth = theory.cone(stream, 35)
     flow = drawn(over_floor(ramp(degrees), 1.0, 0.8, 0.02), truth, stream)
-    assert_fits(flow, truth, 1e-3, axis=0.0)
+    assert_fits(flow, truth, 1e-3, axis=1e-5)
     with pytest.raises(Unsuitable):
         fit_attached(flow, None)
+
+
+def test_coordinates_with_few_digits_leave_a_wall_straight_and_raise_the_estimate():
+    stream, mesh = perfect(3), over_floor(ramp(15), 1.0, 0.8, 0.02)
+    truth = theory.wedge(stream, 15)
+    assert_fits(drawn(Mesh(mesh.points.round(4), mesh.triangles), truth, stream), truth, 5e-4)
 
 
 def test_a_curved_wall_sends_out_the_simple_wave_of_prandtl_and_meyer():

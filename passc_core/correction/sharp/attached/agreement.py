@@ -33,9 +33,12 @@ _SHOCK_SHARE = 0.5
 def _extremes(mesh: Mesh, values: np.ndarray, rings: int = _RINGS) -> tuple[np.ndarray, np.ndarray]:
     """The least and the greatest value within some rings of cells of each node."""
     least, most = values.copy(), values.copy()
+    corners = np.ascontiguousarray(mesh.triangles.T)
     for _ in range(rings):
-        np.minimum.at(least, mesh.triangles, least[mesh.triangles].min(axis=1, keepdims=True))
-        np.maximum.at(most, mesh.triangles, most[mesh.triangles].max(axis=1, keepdims=True))
+        for extreme, nodal in ((np.minimum, least), (np.maximum, most)):
+            in_cells = extreme.reduce(nodal[corners])
+            for corner in corners:
+                extreme.at(nodal, corner, in_cells)
     return least, most
 
 

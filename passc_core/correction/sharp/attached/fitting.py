@@ -13,7 +13,7 @@ from passc_core.correction.sharp.attached.agreement import (
     typical_offset,
 )
 from passc_core.correction.sharp.attached.balance import jump_mismatch, zone_imbalance
-from passc_core.correction.sharp.attached.estimate import LEAST_GAIN, compare
+from passc_core.correction.sharp.attached.estimate import LEAST_GAIN, Comparison, compare
 from passc_core.correction.sharp.attached.gas import SteadyGas
 from passc_core.correction.sharp.attached.handover import (
     front_reaches,
@@ -22,7 +22,7 @@ from passc_core.correction.sharp.attached.handover import (
 )
 from passc_core.correction.sharp.attached.marching import March, march
 from passc_core.correction.sharp.attached.section import Resolution, Setting
-from passc_core.correction.sharp.attached.walls import find_outline
+from passc_core.correction.sharp.attached.walls import Outline, find_outline
 from passc_core.networks.attached import Zones
 from passc_core.reading.flow import Flow
 
@@ -56,7 +56,8 @@ def fit_attached(flow: Flow, axis: float | None) -> AttachedFit:
     """``axis`` is None in plane flow, or else the axis's lateral position in `Flow.aligned`."""
     if not (flow.stream.mach > 1 and np.isfinite(flow.states).all()):
         raise Unsuitable("the data has no supersonic stream with a velocity at every node")
-    fine, coarse, limit = _march_twice(flow, axis)
+    outline = find_outline(flow, axis)
+    fine, coarse, limit = _march_twice(flow, outline, axis)
     zones = Zones(fine.arrays)
     comparison = compare(flow, zones, Zones(coarse.arrays), limit.x)
     conflict = min(
@@ -76,27 +77,17 @@ def fit_attached(flow: Flow, axis: float | None) -> AttachedFit:
         raise Unsuitable(limit.reason or "too few cells lie behind the shocks to judge a fit by")
     if np.isfinite(conflict.x) and not resolves_a_layer(flow, zones, handover[0]):
         raise Unsuitable(conflict.reason)
-    if (offset := typical_offset(flow, zones, handover[0])) > _MOST_OFFSET:
-        raise Unsuitable(
-            f"the FEM's field is {offset:.1%} off the fitted one even away from the shocks, so its gas "
-            "or its free stream is another, or its mesh too coarse to tell"
-        )
-    error, fem_error = comparison.errors(handover[0])
-    imbalance = max(
-        jump_mismatch(zones, flow.stream, handover[0]),
-        zone_imbalance(zones, flow.stream, axis, handover[0]),
-    )
-    if not LEAST_GAIN * imbalance < fem_error:
-        raise Unsuitable(f"the fit conserves mass and momentum only to {imbalance:.2%}")
+    error = _field_error(flow, zones, comparison, axis, handover[0])
+    error += outline.angle_doubt / float(SteadyGas(flow.stream).acoustics(np.zeros(3)).turning)
     notes = [handover_note(flow, handover[0], limit.reason)] if np.isfinite(limit.x) else []
     reaches = front_reaches(flow, zones.fronts, handover[1])
     arrays = {**fine.arrays, "handover": handover, "front_reaches": reaches}
-    return AttachedFit(arrays, max(error, imbalance), notes)
+    return AttachedFit(arrays, error, notes)
 
 
-def _march_twice(flow: Flow, axis: float | None) -> tuple[March, March, _Limit]:
+def _march_twice(flow: Flow, outline: Outline, axis: float | None) -> tuple[March, March, _Limit]:
     """The fine march, the coarse one, and where the first of them ended if that is in the mesh."""
-    outline, gas = find_outline(flow, axis), SteadyGas(flow.stream)
+    gas = SteadyGas(flow.stream)
     box = np.array([flow.aligned.min(axis=0), flow.aligned.max(axis=0)])
     limit = _Limit(np.inf, "")
     if outline.blunt_from < box[1, 0]:
@@ -113,6 +104,25 @@ def _march_twice(flow: Flow, axis: float | None) -> tuple[March, March, _Limit]:
             raise Unsuitable(limit.reason or "no wall turns the stream")
         marches.append(marched)
     return marches[1], marches[0], limit
+
+
+def _field_error(
+    flow: Flow, zones: Zones, comparison: Comparison, axis: float | None, end: float
+) -> float:
+    """The estimate upstream of ``end``, once the field there has passed its last checks."""
+    if (offset := typical_offset(flow, zones, end)) > _MOST_OFFSET:
+        raise Unsuitable(
+            f"the FEM's field is {offset:.1%} off the fitted one even away from the shocks, so its gas "
+            "or its free stream is another, or its mesh too coarse to tell"
+        )
+    error, fem_error = comparison.errors(end)
+    imbalance = max(
+        jump_mismatch(zones, flow.stream, end),
+        zone_imbalance(zones, flow.stream, axis, end),
+    )
+    if not LEAST_GAIN * imbalance < fem_error:
+        raise Unsuitable(f"the fit conserves mass and momentum only to {imbalance:.2%}")
+    return max(error, imbalance)
 
 
 def _table_ends_at(flow: Flow, zones: Zones) -> float:

@@ -28,8 +28,8 @@ _SLIP_FACTOR = 4
 """A slip line needs this many times the jump of a wave to be fitted, as pressure does not feel it."""
 _SHOCK_CELLS, _SHOCK_FACTOR = 4, 6
 """A compression within this many cells, of this many times the weakest wave, has become a shock."""
-_ON_AXIS = 1e-3
-"""How near the axis a cone's tip lies, over the cone's length."""
+_ON_AXIS = 1e-6
+"""Over a wall's length. Its ends were put on the axis, so this allows only for rounding."""
 
 
 def lies_on_axis(y: float, wall: Wall, setting: Setting) -> bool:

@@ -24,8 +24,13 @@ _STEEPEST = np.radians(70)
 """A steeper wall is a blunt nose, a step or a base, with subsonic gas on it."""
 _STRAIGHT = 2e-6
 """How far the nodes of a straight wall may lie off it, over its length: single precision."""
-_ON_AXIS = 1e-3
-"""How far the axis may lie from the boundary that stands for it, over that boundary's length."""
+_SCATTER, _MOST_SCATTER, _SCATTER_NODES = 2.0, 0.02, 8
+"""Coordinates with few digits put them further off: up to so many times their second difference,
+which on a curve of enough nodes is far smaller, and up to this share of a cell."""
+_ON_AXIS = 2e-5
+"""How far the axis may lie from the boundary that stands for it, over the mesh's length."""
+_LEVEL = 1e-3
+"""The slope of a wall along a stream whose direction was only measured."""
 _NO_SLIP = 0.2
 """Over the free stream's speed. Supersonic gas is never as slow along a wall."""
 
@@ -48,7 +53,7 @@ class Wall:
     def is_level(self) -> bool:
         """Whether it leaves the free stream all but undisturbed."""
         length, height = np.ptp(self.nodes, axis=0)
-        return bool(height < _ON_AXIS * length)
+        return bool(height < _LEVEL * length)
 
     @cached_property
     def _spline(self) -> CubicSpline:
@@ -69,14 +74,19 @@ class Wall:
 
 @dataclass(frozen=True, eq=False)
 class Outline:
-    """``blunt_from`` is the least x of any wall that is too steep to march along, or infinity."""
+    """``blunt_from`` is the least x of any wall that is too steep to march along, or infinity.
+
+    ``angle_doubt`` is how far, in radians, rounding may have turned a straight wall.
+    """
 
     walls: list[Wall]
     blunt_from: float
+    angle_doubt: float
 
 
 def find_outline(flow: Flow, axis: float | None) -> Outline:
-    walls, blunt_from = [], np.inf
+    walls, blunt_from, angle_doubt = [], np.inf, 0.0
+    reach = _ON_AXIS * np.ptp(flow.aligned[:, 0])
     speeds: list[float] = []
     for faces in _smooth_pieces(flow):
         if not _is_tight(flow, faces):
@@ -89,12 +99,14 @@ def find_outline(flow: Flow, axis: float | None) -> Outline:
         for run in np.split(np.arange(len(faces)), np.flatnonzero(np.diff(sides)) + 1):
             if side := int(sides[run[0]]):
                 nodes = np.vstack([ends[run, 0], ends[run[-1], 1]])[::side]
-                walls.append(Wall(_simplified(nodes, axis), side))
+                nodes, doubt = _straightened(nodes)
+                walls.append(Wall(_snapped(nodes, axis, reach), side))
                 if not walls[-1].is_level:
+                    angle_doubt = max(angle_doubt, doubt)
                     speeds.extend(np.hypot(*flow.states[faces[run, 0], 1:3].T))
     if speeds and np.median(speeds) < _NO_SLIP:
         raise Unsuitable("the gas is nearly at rest on the walls, as in viscous or subsonic flow")
-    return Outline(walls, float(blunt_from))
+    return Outline(walls, float(blunt_from), angle_doubt)
 
 
 def _smooth_pieces(flow: Flow) -> Iterator[np.ndarray]:
@@ -140,9 +152,24 @@ def _is_tight(flow: Flow, faces: np.ndarray) -> bool:
     return bool(abs(outflux).sum() <= abs(outflux - facing - turn * abs(sideways)).sum())
 
 
-def _simplified(nodes: np.ndarray, axis: float | None) -> np.ndarray:
-    """A straight wall keeps just its ends, and one along the axis is put on it exactly."""
-    chord, ends = nodes[-1] - nodes[0], nodes[[0, -1]]
-    if axis is not None and abs(nodes[:, 1] - axis).max() < _ON_AXIS * chord[0]:
-        return np.column_stack([ends[:, 0], [axis, axis]])
-    return ends if abs(cross(nodes - nodes[0], chord)).max() < _STRAIGHT * chord @ chord else nodes
+def _straightened(nodes: np.ndarray) -> tuple[np.ndarray, float]:
+    """Just the ends, if only rounding puts the nodes off their chord; and the angle that leaves open."""
+    length = float(np.hypot(*(nodes[-1] - nodes[0])))
+    offsets = cross(nodes - nodes[0], nodes[-1] - nodes[0]) / length
+    tolerance = _STRAIGHT * length
+    if len(nodes) > _SCATTER_NODES:
+        scatter = _SCATTER * abs(np.diff(offsets, 2)).max()
+        tolerance = max(tolerance, min(scatter, _MOST_SCATTER * length / len(nodes)))
+    if abs(offsets).max() > tolerance:
+        return nodes, 0.0
+    return nodes[[0, -1]], float(offsets.std()) / length
+
+
+def _snapped(nodes: np.ndarray, axis: float | None, reach: float) -> np.ndarray:
+    """With the ends that are near the axis put on it exactly, or all of a wall that stands for it."""
+    if axis is None:
+        return nodes
+    is_near = abs(nodes[:, 1] - axis) < reach
+    nodes = nodes[[0, -1]] if is_near.all() else nodes.copy()
+    nodes[[0, -1], 1] = np.where(is_near[[0, -1]], axis, nodes[[0, -1], 1])
+    return nodes
