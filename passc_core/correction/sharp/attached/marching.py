@@ -19,9 +19,13 @@ _MET = 0.01
 """In steps: edges that will meet as soon as this have met."""
 _SHORTEST, _SHORTEST_NEAR_AXIS = 0.05, 2e-3
 """In steps."""
-_TURN, _SWEEP, _DUCT, _RADIUS, _SPREAD = 0.8, 8.0, 10.0, 25.0, 4.0
+_TURN, _SWEEP, _DUCT = 0.8, 8.0, 10.0
 """Over the number of steps, the most that one step may take of a wall's angle, of the log pressure
-in a zone that is closing, of a duct's width, of a wall's distance from the axis, and of its log."""
+in a zone that is closing, and of a duct's width."""
+_RADIUS, _SPREAD = 18.0, 4.0
+"""Likewise, how far a Mach line and the wall itself may rise in a step, over the wall's radius."""
+_STEEP = 1.5
+"""Where Mach lines have a greater slope, steps are shortened so that they rise no further."""
 _MOST_WORK = 40
 """In zones advanced, over the number of steps. It keeps a march to a few seconds."""
 
@@ -130,7 +134,8 @@ def _step(channel: Channel, x: float, usual: float, setting: Setting) -> float:
     width = channel.edges[-1].y - channel.edges[0].y
     for zone, distance in zip(channel.zones, distances):
         if not zone.is_uniform:
-            limits += [usual, width * _DUCT / steps]
+            limits += [usual * min(1, _STEEP / _steepest_mach_line(zone, setting))]
+            limits += [width * _DUCT / steps]
             limits += [distance * _SWEEP / steps / (np.ptp(zone.states[PRESSURE]) + 1e-9)]
     for end in (0, -1):
         edge, angles = channel.edges[end], channel.zones[end].states[ANGLE]
@@ -139,7 +144,15 @@ def _step(channel: Channel, x: float, usual: float, setting: Setting) -> float:
             limits += [usual, usual * _TURN / steps / (turn + 1e-9)]
         if setting.axis is not None and angles.any():
             radius = abs(edge.y - setting.axis)
-            limits += [usual, radius / steps * min(_RADIUS, _SPREAD / (abs(edge.slope) + 1e-9))]
+            steepest = _steepest_mach_line(channel.zones[end], setting)
+            share = min(_RADIUS / steepest, _SPREAD / (abs(edge.slope) + 1e-9))
+            limits += [usual, radius * share / steps * min(1, _STEEP / steepest)]
             if edge.slope * (edge.y - setting.axis) > 0 or radius < _SHORTEST_NEAR_AXIS * usual:
                 shortest = _SHORTEST_NEAR_AXIS * usual
     return float(min(max(min(limits), shortest), distances.min()))
+
+
+def _steepest_mach_line(zone: Zone, setting: Setting) -> float:
+    """The greatest slope on either of its edges."""
+    states = zone.states[:, [0, -1]]
+    return float(abs(np.tan(abs(states[ANGLE]) + setting.gas.acoustics(states).mach_angle)).max())
