@@ -8,7 +8,7 @@ from passc_core.errors import FeatureNotFound
 from passc_core.geometry.interpolation import Interpolant
 from passc_core.geometry.mesh import Mesh
 from passc_core.geometry.vtk_arrays import in_3d
-from passc_core.networks.fields import probe_run
+from passc_core.networks.fields import is_uncorrected, probe_run
 from passc_core.physics import euler
 from passc_core.physics.gas import Gas
 from passc_core.reading.flow import Flow
@@ -60,6 +60,8 @@ def correction_of(flow: Flow, run: Run, field: str, time: float) -> dict[str, np
     states[field][:, 1:3] = placement.plane.flatten(states[field][:, 1:3] @ flow.plane.axes)
     missing = "fem" if field == "passc" else "passc"
     states[missing] = probe_run(run, points, missing, time) / run.stream.scales
+    if is_uncorrected(run):  # a probe cannot tell the two nodes on a fitted shock apart
+        states[missing] = states[field]
     return _subtract(*(_variables_of_run(run, points, states[name]) for name in ("passc", "fem")))
 
 

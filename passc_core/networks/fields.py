@@ -81,13 +81,16 @@ class NetworkField:
         return states
 
 
-def _is_as_imported(run: Run, field: str) -> bool:
-    """A field that was left uncorrected is the file's own, of which the anchors are only a likeness."""
-    if not run.imported or field == "fem":
-        return bool(run.imported)
+def is_uncorrected(run: Run) -> bool:
+    """Whether the training left the field as it was."""
     path = run.file(run.correction().folder, NETWORK)
     with read_archive(path, _CURE, NETWORK_VERSION) as (header, _):
         return bool(header["kind"] == "fem")
+
+
+def _is_as_imported(run: Run, field: str) -> bool:
+    """A field that was left uncorrected is the file's own, of which the anchors are only a likeness."""
+    return run.imported is not None and (field == "fem" or is_uncorrected(run))
 
 
 def stored_grid(run: Run, field: str, time: float | None = None) -> Any:

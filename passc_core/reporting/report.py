@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from passc_core.measures.measurement import Measurement
 from passc_core.measures.scoring import measure_run, score_measurement, score_run
 from passc_core.measures.sources import measure_source
+from passc_core.networks.fields import is_uncorrected
 from passc_core.reading.settings import AXISYMMETRIC, Settings
 from passc_core.reporting import charts, comparison, profiles, scorecard
 from passc_core.reporting.overlay import overlay
@@ -25,7 +26,7 @@ def render(source: Path, output: Path | None, settings: Settings, time: float | 
     run = open_run(source) if is_run(source) else None
     if run is not None:
         card, title = score_run(run, settings, time), run.path.resolve().name
-        names = [name for name in ("fem", "passc") if name in card]
+        names = ["fem", "passc"] if "passc" in card and not is_uncorrected(run) else ["fem"]
         results = {name.upper(): measure_run(run, name, settings, time) for name in names}
         times = [frame.time for frame in run.frames if frame.time <= run.frame_at(time).time]
     else:

@@ -10,9 +10,11 @@ from drawn import Draw, build, random_draw, write
 from scipy.spatial.transform import Rotation
 from support import ROOT, STREAM, bow_shock, dataset, refusal
 from typer.testing import CliRunner
+from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet
 
 import passc_core
 from passc_core.cli.main import app
+from passc_core.geometry.interpolation import Interpolant
 from passc_core.geometry.mesh import edge_keys
 from passc_core.geometry.vtk_arrays import add_arrays, in_3d, make_grid
 from passc_core.runs.frames import flow_arrays, write_grid
@@ -83,6 +85,21 @@ def test_so_does_any_healthy_result(draw, tmp_path):
     check_import(
         replace(draw, mach=5, gamma=1.4, body="round"), tmp_path
     )  # one exact layer for all
+
+
+def test_long_cells_along_the_shock_outlast_a_seam_elsewhere(tmp_path):
+    """Triangles drawn anew between these nodes would cross the shock, and smear it."""
+    inner, outer = bow_shock(rays=31, points=41), bow_shock(rays=13, points=121)
+    blocks = vtkMultiBlockDataSet()
+    for index, ((mesh, states), low, high) in enumerate(((inner, 0, 14), (outer, 30, 120))):
+        rows = mesh.triangles % (len(mesh.points) // (31, 13)[index])
+        part, nodes = mesh.part(((low <= rows) & (rows <= high)).all(axis=1), "cut")
+        blocks.SetBlock(index, dataset(part, states[nodes]))
+    run = passc_core.import_result(write(blocks, tmp_path), tmp_path / "run")
+    anchors, centres = run.anchors(), part.points[part.triangles].mean(axis=1)
+    assert len(anchors.mesh.loops()) == 1
+    found = Interpolant(anchors.mesh, anchors.states[0])(centres)[:, 0] * run.stream.density
+    np.testing.assert_allclose(found, states[nodes, 0][part.triangles].mean(axis=1), rtol=0.05)
 
 
 def test_a_wedge_keeps_its_true_radii(tmp_path):
