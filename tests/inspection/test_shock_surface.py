@@ -6,42 +6,17 @@ import numpy as np
 import pytest
 from classics import BOX, CHANNEL, march, taylor_maccoll, unit_stream
 from drawn import Draw, build, random_draw, write
+from shock_fields import image, listed, step
 from support import dataset, passc, rectangle, refusal
-from vtkmodules.vtkCommonDataModel import vtkImageData, vtkMultiBlockDataSet
+from vtkmodules.vtkCommonDataModel import vtkMultiBlockDataSet
 from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
 
 import passc_core
 from passc_core.features.shocks import find_shocks
-from passc_core.geometry.vtk_arrays import add_arrays
-from passc_core.measures.shock_list import shock_rows
 from passc_core.measures.sources import read_source
 from passc_core.physics.shock_layer import exact_shock_layer
-from passc_core.reading.datasets import named_arrays
+from passc_core.reading.datasets import coordinates, leaves, named_arrays
 from passc_core.reading.settings import Settings
-
-
-def listed(data, **settings):
-    return shock_rows(find_shocks(data, Settings(**settings)))
-
-
-def image(flow, shape=(90, 60), on_cells=False, extent=None):
-    """``flow`` gives density, the velocity's components and pressure from x, y and z in cells."""
-    extent = extent or [end for size in (*shape, 0)[:3] for end in (0, size)]
-    axes = [
-        np.arange(first, max(last, first + 1)) + 0.5 if on_cells else np.arange(first, last + 1.0)
-        for first, last in zip(extent[::2], extent[1::2])
-    ]
-    x, y, z = (axis.ravel("F") for axis in np.meshgrid(*axes, indexing="ij"))
-    density, u, v, pressure = (value + 0 * x for value in flow(x, y, z))
-    grid = vtkImageData()
-    grid.SetExtent(*extent)
-    arrays = {"rho": density, "U": np.column_stack([u, v, 0 * x]), "p": pressure}
-    add_arrays(grid.GetCellData() if on_cells else grid.GetPointData(), arrays)
-    return grid
-
-
-def step(distance, width=1.0):
-    return (1 + np.tanh(distance / width)) / 2
 
 
 def normal_shock(share, frame_speed=0.0):
@@ -208,14 +183,25 @@ def test_pieces_change_nothing(domain):
     assert parted == [pytest.approx(row, rel=1e-4, abs=1e-6) for row in whole] != []
 
 
-def test_other_peoples_wedge_and_fin(external):
+def test_other_peoples_wedge(external):
     (wedge,) = listed(read_source(external / "solutions/undifi_wedge_M2.dat"))
     assert wedge["shock_angle"] == pytest.approx(39.31, abs=0.5)
     assert wedge["pressure_ratio"] == pytest.approx(1.7066, rel=0.02)
-    bow = find_shocks(read_source(external / "solutions/bluntfinxyz.bin"), Settings()).found[0]
+
+
+def test_the_blunt_fin_has_a_whole_bow_shock_and_a_separation_shock(external):
+    (grid,) = leaves(read_source(external / "solutions/bluntfinxyz.bin"))
+    found = find_shocks(grid, Settings()).found
+    bow = max(found, key=lambda shock: shock.size)
     above_separation = bow.sheet.points[:, 2] > 2
     nose = above_separation & (bow.arrays["shock_angle"] > 80)
     assert np.median(bow.arrays["normal_mach"][nose]) == pytest.approx(2.95, rel=0.05)
+    assert bow.sheet.points[:, 1].max() > 6  # the grid's last cells begin at 6.8
+    (separation,) = (shock for shock in found if shock.sheet.points[:, 0].min() < -1)
+    # The plate feels it as a plateau of pressure, which on a wall is in step with the energy.
+    x, y, z = coordinates(grid).T
+    plate = named_arrays(grid.GetPointData())["StagnationEnergy"][(x < -1) & (y < 0.01) & (z == 0)]
+    assert separation.median("pressure_ratio") == pytest.approx(plate.max() / plate[-1], rel=0.15)
 
 
 def test_the_command_lists_writes_and_refuses(tmp_path):

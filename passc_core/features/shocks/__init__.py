@@ -31,13 +31,15 @@ from passc_core.reading.settings import Settings
 
 LEAST_PRESSURE_RATIO = 1.1
 """The default, which is a normal Mach number of 1.04 in air."""
+_FROM_DENSITY = ("normal_mach", "shock_speed", "speed_uncertainty")
+"""The arrays that are worked out from the jump in density."""
 
 
 @dataclass(frozen=True, eq=False)
 class Shock:
     """In the data's own place and units. ``arrays`` are at the sheet's points.
 
-    ``proven`` marks the points whose two sides are clear and meet the jump conditions.
+    ``proven`` marks the points whose two sides are clear and show a shock. Each shock has some.
     """
 
     sheet: Sheet
@@ -100,16 +102,29 @@ def shocks_in(
     if candidates is None:
         return Shocks()
     progress(0.55)
-    sides = read_sides(band, band.values["velocity"] @ frame.axes.T, candidates)
+    sides = read_sides(band, band.values["velocity"] @ frame.axes.T, candidates, least_ratio)
     progress(0.95)
     parts = single_shocks(candidates, sides, variables, least_ratio)
     if not parts:
         return Shocks()
-    proven = Jumps.joined([part.jumps[part.proven] for part in parts])
+    clear = [part for part in parts if not part.is_in_layer]
+    proven = Jumps.joined([part.jumps[part.proven] for part in clear]) if clear else None
     gamma = find_gamma(proven, variables, settings, stored)
-    found = [_placed(part, frame, gamma.value) for part in parts]
-    found.sort(key=lambda shock: -shock.median("pressure_ratio"))
-    return Shocks(found, gamma, gas_law_notes(variables.law, settings))
+    placed = [(_placed(part, frame, gamma.value), part.is_in_layer) for part in parts]
+    placed.sort(key=lambda pair: -pair[0].median("pressure_ratio"))
+    in_layers = [number for number, (_, is_in_layer) in enumerate(placed) if is_in_layer]
+    notes = [*gas_law_notes(variables.law, settings), *_layer_notes(in_layers)]
+    return Shocks([shock for shock, _ in placed], gamma, notes)
+
+
+def _layer_notes(numbers: list[int]) -> list[str]:
+    if not numbers:
+        return []
+    return [
+        f"A shear layer or a wake runs along shock {', '.join(map(str, numbers))}, so its ratios of "
+        "density and temperature include the layer's, and its normal Mach number and speed are "
+        "unknown; refine the mesh there."
+    ]
 
 
 def _placed(part: Part, frame: Frame, gamma: float) -> Shock:
@@ -118,4 +133,6 @@ def _placed(part: Part, frame: Frame, gamma: float) -> Shock:
         **part.jumps.arrays(gamma),
         "shock_width": part.widths * frame.size,
     }
+    if part.is_in_layer:
+        arrays.update({name: np.full(len(part.widths), np.nan) for name in _FROM_DENSITY})
     return Shock(Sheet(frame.place(part.sheet.points), part.sheet.facets), arrays, part.proven)

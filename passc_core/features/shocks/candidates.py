@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from vtkmodules.vtkFiltersCore import vtkContourGrid
 
-from passc_core.features.shocks.band import RINGS, WIDEST, Band, least_step
+from passc_core.features.shocks.band import Band, least_step
 from passc_core.features.shocks.joints import place_keys
+from passc_core.features.shocks.level import Level, mid_level
 from passc_core.features.shocks.sheet import Sheet, directions, dot, facet_vectors, lengths
 from passc_core.geometry.corners import Corners
 from passc_core.geometry.vtk_arrays import add_arrays
@@ -25,8 +26,6 @@ from passc_core.reading.datasets import (
     passed_through,
 )
 
-_OFF_CENTRE = 0.5 + 1e-4
-"""Not quite a half, so that in a symmetric profile rounding does not choose the node's side."""
 _SMOOTHING = 4
 """Passes that take the cells' steps out of the normals."""
 
@@ -52,7 +51,8 @@ class _Facets:
 
 
 def find_candidates(band: Band, least_ratio: float) -> Candidates | None:
-    parts = ranks.gather(_contour(band, *_mid_level(band, least_ratio)))
+    level = mid_level(band)
+    parts = ranks.gather(_contour(band, level.values, _crossed(band, level, least_ratio)))
     found = {rank: part for rank, part in enumerate(parts) if part is not None}
     if not found:
         return None
@@ -73,29 +73,22 @@ def find_candidates(band: Band, least_ratio: float) -> Candidates | None:
     )
 
 
-def _mid_level(band: Band, least_ratio: float) -> tuple[np.ndarray, np.ndarray]:
-    """A field that is zero on the sheet, and a mask of the steep cells that the sheet crosses."""
+def _crossed(band: Band, level: Level, least_ratio: float) -> np.ndarray:
+    """A mask of the steep cells in which the level passes through zero as the pressure rises.
+
+    It also passes through zero on the terrace between two rises, but downwards.
+    """
     corners, pressure = band.corners, band.values["pressure"].astype(np.float32)
-    highest, lowest = _highest_nearby(band, pressure), -_highest_nearby(band, -pressure)
-    rise = highest - lowest
-    level = band.values["pressure"] - lowest - _OFF_CENTRE * rise
     top, bottom = corners.over_cells(np.maximum, pressure), corners.over_cells(np.minimum, pressure)
-    above = level > 0
-    return level, (
+    above = level.values > 0
+    top_above = corners.over_cells(np.maximum, np.where(above, pressure, 0))
+    bottom_below = corners.over_cells(np.minimum, np.where(above, np.inf, pressure))
+    return (
         band.is_inner
-        & corners.over_cells(np.maximum, above)
-        & ~corners.over_cells(np.minimum, above)
+        & (top_above > bottom_below)
         & (top > bottom * np.exp(least_step(least_ratio)))
-        & (top - bottom > corners.over_cells(np.maximum, rise) / (1.5 * WIDEST))
-        & corners.over_cells(np.maximum, highest > least_ratio * lowest)
+        & corners.over_cells(np.maximum, level.ratios**2 > least_ratio)  # half of the widest rise
     )
-
-
-def _highest_nearby(band: Band, values: np.ndarray) -> np.ndarray:
-    for _ in range(RINGS - 1):
-        values = band.corners.highest_around(band.corners.over_cells(np.maximum, values))
-        band.joints.combine(np.maximum, [values])
-    return values
 
 
 def _contour(band: Band, level: np.ndarray, crossed: np.ndarray) -> _Facets | None:

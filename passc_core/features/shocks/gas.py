@@ -38,13 +38,15 @@ def state_factors(jumps: Jumps, variables: Variables, least_ratio: float) -> np.
 
 
 def find_gamma(
-    shocks: Jumps, variables: Variables, settings: Settings, stored: Mapping[str, Any]
+    shocks: Jumps | None, variables: Variables, settings: Settings, stored: Mapping[str, Any]
 ) -> Gamma:
     """That of the gas ahead, which in a hot flow is not the one that the jumps imply."""
     if settings.gamma:
         return Gamma(settings.gamma, "given")
     if isinstance(stored.get("gamma"), float) and stored["gamma"] > 1:
         return Gamma(stored["gamma"], "stored with the data")
+    if shocks is None:  # all lie in layers, and so none has a Mach number
+        return Gamma(np.nan, "")
     ratios = shocks.ratio(PRESSURE)
     strong = shocks[ratios >= np.quantile(ratios, _STRONG)]
     low, middle, high = np.percentile(strong.hugoniot_gamma, (25, 50, 75))

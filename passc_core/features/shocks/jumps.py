@@ -23,6 +23,10 @@ _MOSTLY_ACROSS = 0.6
 """The least cosine between the normal and the jump in velocity, where shear is mixed in."""
 _NEARLY_SONIC = 0.5
 """The least γM² of the gas through a compression wave. It is less where gas merely comes to rest."""
+_FAR_FROM_SONIC = 3.0
+"""The greatest. In a shock it is about γ, and it is more where the pressure turns the gas instead."""
+_USUAL_GAMMA = 1.4
+"""Near enough for any gas's speed of sound, to about a tenth, before the shocks have told γ."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +72,33 @@ class Jumps:
     def hold(self) -> np.ndarray:
         return self.mismatch < _MOST_MISMATCH
 
+    @cached_property
+    def _stiffness(self) -> np.ndarray:
+        """γM² of the gas through the wave, from the jumps in pressure and normal velocity alone."""
+        middle = (self.ahead + self.behind) / 2
+        mass_flux = self.change[:, PRESSURE] / self.slowing
+        return mass_flux**2 / (middle[:, PRESSURE] * middle[:, DENSITY])
+
     @property
     def are_compression_waves(self) -> np.ndarray:
         """A weaker test, which the inside of a shock passes even amid other waves and shear."""
-        middle = (self.ahead + self.behind) / 2
-        mass_flux = self.change[:, PRESSURE] / self.slowing
-        return (self.slowing > _MOSTLY_ACROSS * lengths(self.change[:, VELOCITY])) & (
-            mass_flux**2 > _NEARLY_SONIC * middle[:, PRESSURE] * middle[:, DENSITY]
+        is_across = self.slowing > _MOSTLY_ACROSS * lengths(self.change[:, VELOCITY])
+        return is_across & (self._stiffness > _NEARLY_SONIC)
+
+    @property
+    def are_sonic_waves(self) -> np.ndarray:
+        """Compression waves whose pressure rises as a shock's must, for the velocity that is lost."""
+        return self.are_compression_waves & (self._stiffness < _FAR_FROM_SONIC)
+
+    @property
+    def pass_through_sonic(self) -> np.ndarray:
+        """Whether the gas enters faster than sound and leaves slower, as at any shock at rest."""
+        before, after = (
+            dot(state[:, VELOCITY], self.normals)
+            / np.sqrt(_USUAL_GAMMA * state[:, PRESSURE] / state[:, DENSITY])
+            for state in (self.ahead, self.behind)
         )
+        return (before > 1) & (after < 1)
 
     def scaled(self, factors: np.ndarray) -> Jumps:
         return Jumps(self.ahead * factors, self.behind * factors, self.normals)

@@ -14,10 +14,14 @@ _SIGNS = np.array([-1.0, 1.0])
 _STEPS = WIDEST + 2
 _ENDED = 0.25
 """A jump has ended where the pressure's slope has fallen to this share of the steepest."""
+_NEXT = 0.5
+"""Of the steepest slope. A new rise this steep is the next shock, and the gas is read before it."""
+_FOOT = 1.5
+"""A pressure ratio over one step. Steeper gas is a strong shock's foot, however slight its slope."""
 _LEVEL = 0.02
 """Past the jump's tail or its ripples, two steps change the pressure by less than this share of one in it."""
 _RIPPLES = 4
-"""Steps past the end in which to look for a level place."""
+"""Steps past the end in which to look for a level place. It is sought past the foot as well."""
 _FARTHER = 0.01
 """What a step farther off costs, in bend over the steepest step: of straight runs the nearest wins."""
 _OVERSHOOT = 0.25
@@ -39,14 +43,16 @@ class Profiles:
     def __init__(
         self, sample: Callable[[np.ndarray], np.ndarray], points: np.ndarray, steps: np.ndarray
     ) -> None:
+        self._sample, self._points, self._steps = sample, points, steps
         self._states = states = np.full((2, _STEPS + 2, len(points), 6), np.nan)
         self._pressure = pressure = states[..., PRESSURE]
         self._ends = ends = np.full((2, len(points)), _STEPS)
-        going = np.ones((2, len(points)), bool)
+        going, foot = np.ones((2, len(points)), bool), np.zeros((2, len(points)), int)
         for step in range(_STEPS + 2):
             side, point = np.nonzero(going)
-            reach = (step + 0.5) * _SIGNS[side, None]
-            states[side, step, point] = sample(points[point] + reach * steps[point])
+            states[side, step, point] = self._read(side, point, step + 0.5)
+            if step > 0:
+                self._end_at_edge(step, going)
             going &= np.isfinite(pressure[:, step])
             if step == 0:
                 self.steepest = pressure[BEHIND, 0] - pressure[AHEAD, 0]
@@ -56,9 +62,26 @@ class Profiles:
             rising = going & (ends == _STEPS)
             self.steepest = np.fmax(self.steepest, np.where(rising, rise, 0).max(axis=0))
             ends[rising & (rise < _ENDED * self.steepest)] = step - 1
+            is_next = going & ~rising & (rise > _NEXT * self.steepest)
+            states[:, step][is_next], going = np.nan, going & ~is_next
+            foot[AHEAD, pressure[AHEAD, step - 1] > _FOOT * pressure[AHEAD, step]] = step
             if step > 1:
                 is_level = self._unevenness(*pressure[:, step - 2 : step + 1].swapaxes(0, 1)) < 1
-                going &= (step - 2 < ends) | ~(is_level | (step - 2 >= ends + _RIPPLES))
+                is_far = (step - 2 >= ends + _RIPPLES) & (step - 2 > foot)
+                going &= (step - 2 < ends) | ~(is_level | is_far)
+
+    def _read(self, side: np.ndarray, point: np.ndarray, distance: float) -> np.ndarray:
+        reach = distance * _SIGNS[side, None]
+        return self._sample(self._points[point] + reach * self._steps[point])
+
+    def _end_at_edge(self, step: int, going: np.ndarray) -> None:
+        """Where a step has left the band, as among finer cells, the rise may end in half of it."""
+        pressure = self._pressure
+        side, point = np.nonzero(going & (self._ends == _STEPS) & np.isnan(pressure[:, step]))
+        nearer = self._read(side, point, step)[:, PRESSURE]
+        rise = 2 * _SIGNS[side] * (nearer - pressure[side, step - 1, point])
+        has_ended = rise < _ENDED * self.steepest[point]
+        self._ends[side[has_ended], point[has_ended]] = step - 1
 
     def are_clear(self) -> np.ndarray:
         """Whether the rise ends on both sides, and is not one flank in a train of ripples."""

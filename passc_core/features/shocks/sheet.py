@@ -89,6 +89,19 @@ class Sheet:
             is_known[holes] = True
         return values
 
+    def widened(self, chosen: np.ndarray, passes: int) -> np.ndarray:
+        """A mask of points. Each pass adds the neighbours of those that are chosen."""
+        return self.smoothed(chosen.astype(float), passes) > 0
+
+    def rim_points(self, chosen: np.ndarray) -> np.ndarray:
+        """The numbers of the points at which some of the facets end."""
+        facets = self.facets[chosen]
+        if facets.shape[1] == 2:
+            return np.flatnonzero(np.bincount(facets.ravel()) == 1)
+        edges = np.vstack([facets[:, pair] for pair in combinations(range(3), 2)])
+        _, first, counts = np.unique(edge_keys(edges), return_index=True, return_counts=True)
+        return np.unique(edges[first[counts == 1]])
+
     def scattered_points(self) -> np.ndarray:
         """A mask of about one point in seven: those that come before all their neighbours."""
         point, other = self.both_ways

@@ -10,6 +10,7 @@ from passc_core.features.shocks.band import Band
 from passc_core.features.shocks.candidates import Candidates
 from passc_core.features.shocks.jumps import PRESSURE, Jumps
 from passc_core.features.shocks.profiles import AHEAD, BEHIND, Profiles
+from passc_core.features.shocks.ripples import are_ripples
 from passc_core.geometry.interpolation import Probe
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.reading import ranks
@@ -25,7 +26,7 @@ class Sides:
     """``whole`` is the jump between the two sides, and ``core`` that over the middle three cells.
 
     ``widths`` is the jump in pressure over its steepest slope. Where ``is_clear`` is not set, the
-    rise runs into a wall, goes on out of reach, or is soon undone.
+    rise runs into a wall, goes on out of reach, is soon undone, or is one of a train.
     """
 
     whole: Jumps
@@ -73,7 +74,9 @@ class _Sampler:
         return states
 
 
-def read_sides(band: Band, velocity: np.ndarray, candidates: Candidates) -> Sides:
+def read_sides(
+    band: Band, velocity: np.ndarray, candidates: Candidates, least_ratio: float
+) -> Sides:
     """Each rank reads the points that it holds, and all receive the whole."""
     sample, sheet = _Sampler(band, velocity), candidates.sheet
     is_large = sheet.facets.shape[1] == 3 and len(sheet.points) > _MOST_POINTS
@@ -84,8 +87,11 @@ def read_sides(band: Band, velocity: np.ndarray, candidates: Candidates) -> Side
     steps = candidates.normals[own] * spacings[:, None]
     profiles = Profiles(sample, points, steps)
     ahead, behind = profiles.settled(AHEAD), profiles.settled(BEHIND)
-    widths = spacings * (behind[:, PRESSURE] - ahead[:, PRESSURE]) / profiles.steepest
-    columns = [ahead, behind, *profiles.core(), widths, profiles.are_clear()]
+    pressures = np.array([ahead[:, PRESSURE], behind[:, PRESSURE]])
+    cells_wide = (pressures[BEHIND] - pressures[AHEAD]) / profiles.steepest
+    is_ripple = are_ripples(sample, points, steps, pressures, cells_wide, least_ratio)
+    is_clear = profiles.are_clear() & ~is_ripple
+    columns = [ahead, behind, *profiles.core(), spacings * cells_wide, is_clear]
     whole = np.full((len(sheet.points), 26), np.nan)
     for numbers, part in ranks.gather((own, np.column_stack(columns))):
         whole[numbers] = part

@@ -1,10 +1,11 @@
-"""Parting a sheet into single shocks, where it breaks off, bends sharply or changes its strength."""
+"""Parting a sheet into single shocks, where it breaks off, bends sharply or meets another."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from passc_core.features.shocks.jumps import PRESSURE, Jumps
+from passc_core.features.shocks.junctions import met_by_others
 from passc_core.features.shocks.sheet import Sheet, dot
 from passc_core.geometry.grouping import components
 
@@ -18,16 +19,26 @@ _FEWEST_POINTS = {2: 6, 3: 20}
 """In a curve and in a surface. Anything smaller is a speck of a few cells."""
 _PROVEN = 0.15
 """The least share of a shock that lies clear enough of walls and other waves to be proven."""
+_PARTED = 1 / 3
+"""The share of a seam that must lie at a bend or at a third shock, for its sides to be two shocks."""
 
 
-def number_shocks(sheet: Sheet, jumps: Jumps, proven: np.ndarray) -> np.ndarray:
+def number_shocks(
+    sheet: Sheet, jumps: Jumps, spacings: np.ndarray, proven: np.ndarray
+) -> np.ndarray:
     """One label for each facet. It is -1 in parts where too few points are ``proven`` shocks."""
-    levels = [np.log(state[:, PRESSURE]) / 2 for state in (jumps.ahead, jumps.behind)]
-    at_kink = _kinks(sheet, np.column_stack([jumps.normals, *levels]))
+    levels = np.log(np.column_stack([jumps.ahead[:, PRESSURE], jumps.behind[:, PRESSURE]])) / 2
+    at_kink = _kinks(sheet, np.column_stack([jumps.normals, levels]))
     labels = _grown(sheet, _connected_shocks(sheet, ~at_kink, proven))
     # On very coarse cells a whole shock may look like one kink.
     rough = _connected_shocks(sheet, labels < 0, proven)
     labels = np.where(rough < 0, labels, rough + len(labels))
+    if len(np.unique(labels[labels >= 0])) > 1:
+        is_met = met_by_others(sheet, labels, spacings)
+        at_bend = sheet.widened(_kinks(sheet, jumps.normals), _NEAR // 2)
+        labels = _rejoined(sheet, labels, at_bend | sheet.widened(is_met, _NEAR))
+        is_changing = _scatters(sheet, levels)[0] > _KINK**2
+        labels = _cut(sheet, labels, is_met & is_changing, proven)
     return labels[sheet.facets].max(axis=1)
 
 
@@ -45,13 +56,52 @@ def _connected_shocks(sheet: Sheet, chosen: np.ndarray, proven: np.ndarray) -> n
     return np.where(is_shock[labels + 1], labels, -1)
 
 
-def _kinks(sheet: Sheet, traits: np.ndarray) -> np.ndarray:
+def _scatters(sheet: Sheet, traits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The variance of the traits near each point, and out to twice as far."""
     traits = sheet.smoothed(traits, 2)
     moments = sheet.smoothed(np.column_stack([traits, dot(traits, traits)]), _NEAR)
     near = moments[:, -1] - dot(moments[:, :-1], moments[:, :-1])
     moments = sheet.smoothed(moments, _FAR - _NEAR)
-    far = moments[:, -1] - dot(moments[:, :-1], moments[:, :-1])
+    return near, moments[:, -1] - dot(moments[:, :-1], moments[:, :-1])
+
+
+def _kinks(sheet: Sheet, traits: np.ndarray) -> np.ndarray:
+    near, far = _scatters(sheet, traits)
     return (near > _KINK**2) & (near > _ABRUPT * far)
+
+
+def _seams(sheet: Sheet, labels: np.ndarray) -> np.ndarray:
+    """(2, n): each point with each of its neighbours that belongs to another shock."""
+    own, other = labels[sheet.both_ways]
+    return sheet.both_ways[:, (own != other) & (own >= 0) & (other >= 0)]
+
+
+def _rejoined(sheet: Sheet, labels: np.ndarray, may_part: np.ndarray) -> np.ndarray:
+    """A shock stays one where only its strength changes, as in a fan or in larger cells."""
+    seams = _seams(sheet, labels)
+    pairs, pair = np.unique(np.sort(labels[seams.T]), axis=0, return_inverse=True)
+    parted = np.bincount(pair.ravel(), may_part[seams[0]]) / np.bincount(pair.ravel())
+    links = pairs[parted < _PARTED]
+    if not len(links):
+        return labels
+    joined = np.arange(labels.max() + 1)
+    joined[links] = np.unique(links)[components(links), None]
+    return np.where(labels < 0, labels, joined[labels])
+
+
+def _cut(sheet: Sheet, labels: np.ndarray, at_cut: np.ndarray, proven: np.ndarray) -> np.ndarray:
+    """Part shocks that go on beyond a junction with no clear kink, as those of a few cells do."""
+    at_seam = np.bincount(_seams(sheet, labels)[0], minlength=len(labels)) > 0
+    at_cut = at_cut & ~sheet.widened(at_seam, _NEAR)
+    if not at_cut.any():
+        return labels
+    at_cut = sheet.widened(at_cut, sheet.facets.shape[1] - 2)  # on a surface, to close the line
+    parts = _connected_shocks(sheet, (labels >= 0) & ~at_cut & ~at_seam, proven)
+    for label in np.unique(labels[at_cut & (labels >= 0)]):
+        own = np.flatnonzero((labels == label) & (parts >= 0))
+        lesser = own[parts[own] != np.bincount(parts[own], minlength=1).argmax()]
+        labels[lesser] = labels.max() + 1 + parts[lesser]
+    return labels
 
 
 def _grown(sheet: Sheet, labels: np.ndarray) -> np.ndarray:
