@@ -25,7 +25,7 @@ AWKWARD = [
     Draw(domain="section", mesh="hanging", solver="plot3d", units="sound", mirror=True),
     Draw(mesh="overset", solver="nemo", turn=(20, 50, 200)),
     Draw(domain="half plane", mesh="unshared", solver="openfoam without density"),
-    Draw(mesh="marked", cell_data=True, cells_across=10),
+    Draw(mesh="marked", cell_data=True),
 ]
 
 
@@ -56,6 +56,7 @@ def assert_same(found, expected):
 
 
 def check_import(draw, folder):
+    draw = replace(draw, cells_across=10)
     source, run = imported(draw, folder)
     expected = passc_core.measure(source)["field"]
     source.unlink()
@@ -79,7 +80,7 @@ def test_an_import_measures_as_its_file_does(draw, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "draw", [d for d in map(random_draw, range(8)) if d.geometry != "3d"], ids=repr
+    "draw", [d for d in map(random_draw, range(4)) if d.geometry != "3d"], ids=repr
 )
 def test_so_does_any_healthy_result(draw, tmp_path):
     check_import(

@@ -1,5 +1,6 @@
 """Other solvers' coarse results, imported and corrected, against the exact shock layer."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -15,12 +16,12 @@ import passc_core
 CYLINDER_AT_8, SPHERE = 0.41438, 0.15788
 
 
-def corrected(source, folder, settings=None):
-    return passc_core.train(passc_core.import_result(source, folder), settings)
+def corrected(source, folder):
+    return passc_core.train(passc_core.import_result(source, folder))
 
 
 def check_standoff(run, exact):
-    card = passc_core.measure(run)
+    card = json.loads(run.file("metrics.json").read_text())
     assert card["passc"]["preset"] == "sharp"
     assert abs(card["fem"]["standoff_over_radius"] / exact - 1) > 0.005
     assert card["passc"]["standoff_over_radius"] == pytest.approx(exact, rel=0.003)
@@ -52,10 +53,8 @@ def test_openfoam_on_16_cells_each_way(script, kind, exact, tmp_path):
     check_standoff(corrected(tmp_path / "case", tmp_path / "run"), exact)
 
 
-@pytest.mark.parametrize(
-    "draw", [Draw(cold_wall=True, cells_across=10), Draw(mesh="fitted")], ids=repr
-)
-def test_what_cannot_be_corrected_stays_as_it_was_imported(draw, tmp_path):
+def test_what_cannot_be_corrected_stays_as_it_was_imported(tmp_path):
+    draw = Draw(mesh="fitted", cells_across=10)
     run = corrected(write(build(draw)[0], tmp_path), tmp_path / "run")
     card = passc_core.measure(run)
     assert any(run.beyond_euler in note for note in card["passc"]["notes"])

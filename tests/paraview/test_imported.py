@@ -1,5 +1,7 @@
 """An imported run in ParaView, on a plane and in units that are not the solver's."""
 
+import json
+
 import numpy as np
 import pytest
 from drawn import Draw, build, write
@@ -31,7 +33,7 @@ def test_the_reader_difference_and_probe_lie_where_the_file_does(pvpython, tmp_p
         run.path / "case.passc",
     )
     np.testing.assert_allclose(*found["bounds"])
-    card = passc_core.measure(run)
+    card = json.loads(run.file("metrics.json").read_text())
     for row, field in zip(found["rows"], ("fem", "passc")):
         for key in ("standoff", "nose_x", "nose_y", "nose_z", "mach"):
             assert row[key] == pytest.approx(card[field][key], rel=1e-6)
