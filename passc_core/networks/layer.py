@@ -14,12 +14,14 @@ from typing import Callable
 import numpy as np
 
 from passc_core.geometry.mesh import cross
-from passc_core.networks.front import restore_jump, to_mesh_axes
+from passc_core.networks.front import restore_jump, smoothstep, to_mesh_axes
 from passc_core.networks.splines import surface
 from passc_core.physics.gas import FreeStream
 
 _INSTANTS = 32
 """A moving shock is placed at this many times in the window, so that many points can share one."""
+_TAPER = 0.12
+"""The share of the shock, at each end, over which it merges into the FEM's smeared one."""
 _SECTORS = 12
 """The rays of one sector turn so little that only one of them leads to a point."""
 _CHUNK = 16_384
@@ -71,7 +73,10 @@ class ShockLayerField:
             for name in ("curve", "shock", "weights")
         )
         knots = arrays["knots_along"], arrays["knots_outward"]
-        behind = np.flatnonzero(restore_jump(states, local[:, 0], local[:, 1], curve, self._stream))
+        (x, y), restored = local.T, states.copy()
+        behind = np.flatnonzero(restore_jump(restored, x, y, curve, self._stream))
+        to_end = 1 - y / np.where(y < 0, curve[0, 0], curve[0, -1])
+        states += smoothstep(to_end / _TAPER)[:, None] * (restored - states)
         for start in range(0, len(behind), _CHUNK):
             rows = behind[start : start + _CHUNK]
             along, outward = self._coordinates(local[rows], shock)

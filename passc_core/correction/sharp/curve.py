@@ -7,8 +7,9 @@ from passc_core.networks.layer import states_of
 
 _BAND = 1.3
 """How many of its widths the FEM's smearing reaches behind the front."""
-_WEAKEST, _STRONGEST = 0.5, 1.3
-"""The FEM's rise in pressure over that of the jump conditions, where its front is a lone shock."""
+_WEAKEST, _STRONGEST = 0.3, 1.3
+"""Where the front is a lone shock, the FEM's rise in pressure over that of the jump conditions stays
+above this share of its least on the trained part, and below this."""
 
 
 def shock_table(layer: Layer, along: np.ndarray, drift: np.ndarray | None = None) -> np.ndarray:
@@ -29,7 +30,9 @@ def shock_table(layer: Layer, along: np.ndarray, drift: np.ndarray | None = None
     settled = fem.outputs(np.column_stack([x + depth, y]))
     known = np.isfinite(settled).all(axis=0)
     strength = np.expm1(settled[0]) / np.maximum(np.expm1(behind[0]), 1e-9)
-    is_doubtful = known & ((strength < _WEAKEST) | (strength > _STRONGEST))
+    is_trained = (y >= trained[0, 1]) & (y <= trained[-1, 1])
+    weakest = _WEAKEST * strength[known & is_trained].min(initial=1)
+    is_doubtful = known & ((strength < weakest) | (strength > _STRONGEST))
     settled = (
         np.array([np.interp(y, y[known], row[known]) for row in settled]) if known.any() else behind
     )
