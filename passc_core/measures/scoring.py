@@ -16,6 +16,7 @@ from passc_core.measures.forces import body_forces, drag_coefficients
 from passc_core.measures.measurement import Measurement, measure_dataset
 from passc_core.measures.quantities import enthalpy_error
 from passc_core.measures.residuals import box_residuals, held_out_boxes
+from passc_core.networks.attached import AttachedShockField
 from passc_core.networks.fields import AnchorField, NetworkField, stored_grid
 from passc_core.networks.layer import ShockLayerField
 from passc_core.networks.models import UncorrectedField
@@ -38,6 +39,8 @@ SMALLER_IS_BETTER = {
 }
 
 
+_OF_ONE_FRONT = ("freestream_noise", "front_roughness")
+"""These take the leading shock for one smooth curve, so the sharp kinks of several count against it."""
 _OTHER_FLOW = 0.2
 """A stand-off this far from the exact one is not an error of the solver's, but another flow."""
 _WHOLE_FOREBODY = 0.995
@@ -153,7 +156,7 @@ def score_run(run: Run, settings: Settings, time: float | None = None) -> dict[s
             states = (AnchorField(anchors) if is_fem else network).states
             card["passc"].update(box_residuals(states, boxes, run.stream))
         card["passc"].update(_estimates(network, card["passc"]), preset=correction.preset)
-        notes += correction.notes + _verdict(card["fem"], card["passc"])
+        notes += correction.notes + _verdict(card["fem"], card["passc"], network)
     for name in ("fem", "passc"):
         if name in card:
             card[name]["notes"] = [*notes, *card[name]["notes"]]
@@ -168,11 +171,12 @@ def _estimates(network: NetworkField, passc: dict[str, Any]) -> dict[str, float]
     return estimates
 
 
-def _verdict(fem: dict[str, Any], passc: dict[str, Any]) -> list[str]:
+def _verdict(fem: dict[str, Any], passc: dict[str, Any], network: NetworkField) -> list[str]:
+    has_many_fronts = isinstance(network.model, AttachedShockField)
     passc["worse_than_fem"] = worse = [
         key
         for key in SMALLER_IS_BETTER
-        if abs(passc.get(key, math.nan)) > 1.02 * abs(fem.get(key, math.nan)) + 1e-9
+        if not (has_many_fronts and key in _OF_ONE_FRONT) and abs(passc.get(key, math.nan)) > 1.02 * abs(fem.get(key, math.nan)) + 1e-9
     ]
     notes = (
         [f"The correction made these worse: {'; '.join(SMALLER_IS_BETTER[key] for key in worse)}."]

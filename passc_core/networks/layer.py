@@ -24,6 +24,7 @@ _TAPER = 0.12
 """The share of the shock, at each end, over which it merges into the FEM's smeared one."""
 _SECTORS = 12
 """The rays of one sector turn so little that only one of them leads to a point."""
+_SAME_POINT = 1e-7
 _CHUNK = 16_384
 
 
@@ -106,6 +107,10 @@ class ShockLayerField:
             found = (height > -self._arrays["slack"]) & (height > outward[rows] * length)
             along[rows[found]] = (places[ray] + fraction * np.diff(places)[ray])[found]
             outward[rows[found]] = (height / length)[found]
+        for corner in wall[[0, -1]]:  # every ray of a fan meets there; take that of the wall before it
+            fan = places[abs(wall - corner).max(axis=1) < _SAME_POINT]
+            rows = np.flatnonzero(abs(points - corner).max(axis=1) < _SAME_POINT)
+            along[rows], outward[rows] = fan[abs(fan - 0.5).argmin()], 0.0
         return along, outward
 
 
