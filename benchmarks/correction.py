@@ -10,14 +10,19 @@ import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from correction_cases import Case, all_cases, solved
+from correction_cases import Case, all_cases, solved, solved_finer
 from correction_truth import Comparison, compared
 
 import passc_core
 import passc_core.solver  # before anything else loads MPI
 from passc_core.errors import ComputationError
+from passc_core.features.front import find_front
+from passc_core.measures.scoring import measure_run
+from passc_core.reading.settings import Settings
+from passc_core.runs.folder import Run
 
 _GAIN, _ESTIMATE_FACTOR = 3, 3
 
@@ -63,9 +68,28 @@ def judged(name: str, case: Case, folder: Path) -> Verdict:
     )
     flags = "WORSE " * verdict.is_worse + "NO-GAIN " * (verdict.gains is False)
     flags += "OVER-ESTIMATE" * (not verdict.is_within_estimate)
+    if case.is_moving:
+        cells = _moving(run, card, solved_finer(case, run, folder / "finer"))
+        print(f"{name:20} {cells}")
     cells = " | ".join(_shown(key, own, estimates.get(key)) for key, own in found.items())
     print(f"{name:20} {seconds:4.1f} s  {cells} {flags}", flush=True)
     return verdict
+
+
+def _moving(run: Run, card: dict[str, Any], finer: Run) -> str:
+    """The shock's width, and its mean distance from the finer mesh's over the first 3 nose radii."""
+    fronts = []
+    for own, field in ((run, "fem"), (run, "passc"), (finer, "fem")):
+        measurement = measure_run(own, field, Settings())
+        assert measurement.shock is not None
+        front, body = find_front(measurement.flow, measurement.shock), measurement.shock.body
+        laterals = body.nose[1] + body.radius * np.linspace(-3, 3, 61)
+        fronts.append(np.interp(laterals, front.points[:, 1], front.smooth) / body.radius)
+    gaps = [f"{abs(own - fronts[2]).mean():.4f}" for own in fronts[:2]]
+    widths = [f"{card[field]['shock_width_over_radius']:.4f}" for field in ("fem", "passc")]
+    return (
+        f"width / R {' '.join(widths)} | distance from the finer mesh's shock / R {' '.join(gaps)}"
+    )
 
 
 def _shown(key: str, errors: Comparison, estimate: float | None) -> str:

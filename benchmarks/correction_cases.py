@@ -24,6 +24,7 @@ class Case:
     settings: dict[str, Any] = field(default_factory=dict)
     theory: str | None = None
     one_bow_shock: bool = True
+    is_moving: bool = False
 
 
 def _hot(gas: str, speed: float, density: float, temperature: float) -> dict[str, Any]:
@@ -72,7 +73,7 @@ def all_cases(shared: Path) -> dict[str, Case]:
         "ellipse-at-10": _whole_body("ellipse", 4, 10, aspect=2.0),
         "flat-ellipse-at-5": _whole_body("ellipse", 8, 5, aspect=0.5),
         "blunted-wedge-at-5": _whole_body("blunted-wedge", 5, 5, wedge_angle=20),
-        "paper-m2": Case("paper-m2"),
+        "paper-m2": Case("paper-m2", is_moving=True),
     }
 
 

@@ -1,9 +1,10 @@
 """The errors of a run's two fields, against theory or against a finer mesh.
 
 Without theory, truth is extrapolated at first order from the run's mesh and one with cells of half
-the size. Second order would give a value that differs by two thirds of the change between them, which
-is taken as its uncertainty. A smeared shock cannot be extrapolated, so the field is compared behind
-it. "domain" compares the whole domain with the finer mesh itself, within Roache's convergence index.
+the size. The change between the two is taken as its uncertainty. That covers any order above 0.6,
+which is the FEM's on the cylinder's stand-off. A smeared shock cannot be extrapolated, so the field is
+compared behind it. "domain" compares the whole domain with the finer mesh itself, within Roache's
+grid convergence index.
 """
 
 from collections.abc import Iterable
@@ -26,7 +27,7 @@ from passc_core.reading.settings import Settings
 from passc_core.runs.folder import Run
 
 _EXACT = 1e-5
-_ORDER_DOUBT, _ROACHE = 2 / 3, 1.25
+_ROACHE = 1.25
 _POINTS = 200_000
 _NOSE = np.radians(80)
 
@@ -156,7 +157,7 @@ def _extrapolated(values: list[np.ndarray], weights: np.ndarray) -> Comparison:
     fem, passc, fine = values
     truth = 2 * fine - fem
     errors = [_error(own, truth, weights) for own in (fem, passc, fine)]
-    return Comparison(errors[0], errors[1], _ORDER_DOUBT * errors[2])
+    return Comparison(errors[0], errors[1], errors[2])
 
 
 def _spread(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:

@@ -176,7 +176,8 @@ def _verdict(fem: dict[str, Any], passc: dict[str, Any], network: NetworkField) 
     passc["worse_than_fem"] = worse = [
         key
         for key in SMALLER_IS_BETTER
-        if not (has_many_fronts and key in _OF_ONE_FRONT) and abs(passc.get(key, math.nan)) > 1.02 * abs(fem.get(key, math.nan)) + 1e-9
+        if not (has_many_fronts and key in _OF_ONE_FRONT)
+        and abs(passc.get(key, math.nan)) > 1.02 * abs(fem.get(key, math.nan)) + 1e-9
     ]
     notes = (
         [f"The correction made these worse: {'; '.join(SMALLER_IS_BETTER[key] for key in worse)}."]

@@ -107,7 +107,9 @@ class ShockLayerField:
             found = (height > -self._arrays["slack"]) & (height > outward[rows] * length)
             along[rows[found]] = (places[ray] + fraction * np.diff(places)[ray])[found]
             outward[rows[found]] = (height / length)[found]
-        for corner in wall[[0, -1]]:  # every ray of a fan meets there; take that of the wall before it
+        for corner in wall[
+            [0, -1]
+        ]:  # every ray of a fan meets there; take that of the wall before it
             fan = places[abs(wall - corner).max(axis=1) < _SAME_POINT]
             rows = np.flatnonzero(abs(points - corner).max(axis=1) < _SAME_POINT)
             along[rows], outward[rows] = fan[abs(fan - 0.5).argmin()], 0.0

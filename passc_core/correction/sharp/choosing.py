@@ -13,7 +13,7 @@ from passc_core.correction.sharp.gas import ScaledGas
 from passc_core.correction.sharp.moving import MovingMethod
 from passc_core.correction.sharp.region import Region, find_regions
 from passc_core.correction.sharp.starting import first_knots, from_fem
-from passc_core.correction.sharp.steady import SteadyMethod
+from passc_core.correction.sharp.steady import FIRST_SPANS, SteadyMethod
 from passc_core.correction.sharp.storing import outcome
 from passc_core.correction.sharp.wall import smooth_wall
 from passc_core.errors import FeatureNotFound
@@ -66,7 +66,7 @@ def _corrected(
         raise Unsuitable(_NO_BOW_SHOCK) from None
     regions = _regions(flow, shock, bodies, run.axis)
     if not settings.physics:
-        layer = from_fem(regions[0], first_knots(regions[0]), regions[0].fem)
+        layer = from_fem(regions[0], first_knots(regions[0], *FIRST_SPANS[-1]), regions[0].fem)
         return outcome([layer], [0.0], None)
     if not is_moving:
         return train(SteadyMethod(regions))

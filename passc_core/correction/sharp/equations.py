@@ -9,14 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from passc_core.correction.sharp.region import Region
+from passc_core.correction.sharp.region import PAST_SONIC, Region
 from passc_core.networks.front import smoothstep
 
 _ENTROPY_WEIGHT = 3.0
 """Entropy fixes the stagnation pressure, yet changes little as the gas comes to rest."""
 _SLOW = 0.1
 """Below this Mach number the direction of the flow is hardly defined."""
-_NEAR_CORNER = 0.15
+_NEAR_WALL, _FEM_SPEED_ERROR = 0.15, 0.9
+_AT_NOSE, _SHORT_WALL = 1e-6, 1e-3
 
 
 class Local(NamedTuple):
@@ -112,31 +113,31 @@ def jump(local: Local, at: Places) -> np.ndarray:
 
 
 def slip(local: Local, at: Places) -> np.ndarray:
-    """The Mach number through the wall. A corner, where the wall has no length, sets no condition."""
+    """The Mach number through the wall. A corner's fan has no condition, but a tip stops the gas."""
     lengths = np.sqrt(_dot(at.wall_slope, at.wall_slope))
-    through = _dot(local.outputs[1:3], _unit(_right_of(at.wall_slope)))
-    is_wall = lengths / (lengths + 1e-3 * lengths.max())
-    return np.array(
-        [np.sqrt(at.shares * is_wall) * through / at.region.gas.sound_speed(local.outputs)]
-    )
+    is_tip = (lengths == 0) & (_dot(at.wall, at.wall) < _AT_NOSE**2)
+    normal = _unit(_right_of(np.where(is_tip, local.shock_slope, at.wall_slope)))
+    is_wall = np.maximum(lengths / (lengths + _SHORT_WALL * lengths.max()), is_tip)
+    mach = _dot(local.outputs[1:3], normal) / at.region.gas.sound_speed(local.outputs)
+    return np.array([np.sqrt(at.shares * is_wall) * mach])
 
 
 def exits(local: Local, at: Places) -> np.ndarray:
-    """Where gas leaves slower than sound, one wave comes back in, and it is taken from the FEM.
+    """Where the FEM's gas leaves slower than sound, one wave comes back in, and is taken from the FEM.
 
-    No mesh resolves the root of a corner's fan. There the gas leaves at the speed of sound or more.
+    Elsewhere the gas must leave faster than sound. Without that, the equations also allow false flows
+    with a shock too far out, as if something downstream were in the way. By a wall that has turned
+    far, the FEM's slow gas is an error of its own, so there the second condition holds.
     """
     gas, known = at.region.gas, np.isfinite(at.fem).all(axis=0)
     fem = np.where(known, at.fem, 0)
-    normal = _unit(_right_of(local.shock - at.wall))
-    normal = normal * np.sign(local.shock[1])
+    ray = _unit(local.shock - at.wall)
+    normal = _right_of(ray) * np.sign(local.shock[1])
+    fem_mach, mach = (_dot(own[1:3], normal) / gas.sound_speed(own) for own in (fem, local.outputs))
+    by_wall = (-ray[0] < np.cos(PAST_SONIC)) * smoothstep(2 - at.outward / _NEAR_WALL)
+
     difference = _in_sound_speeds(local.outputs - fem, fem, at)
     wave = difference[0] / gas.properties(fem[0], fem[3])[1] - _dot(difference[1:3], normal)
-    shortfall = (1 - _dot(fem[1:3], normal) / gas.sound_speed(fem)).clip(min=0)
-    at_corner = (_dot(at.wall_slope, at.wall_slope) == 0) * smoothstep(
-        2 - at.outward / _NEAR_CORNER
-    )
-    choking = (1 - _dot(local.outputs[1:3], normal) / gas.sound_speed(local.outputs)).clip(min=0)
-    return np.sqrt(at.shares) * np.array(
-        [(1 - at_corner) * known * shortfall * wave, at_corner * choking]
-    )
+    incoming = (1 - by_wall) * known * (1 - fem_mach).clip(min=0) * wave
+    least = np.maximum(by_wall, (_FEM_SPEED_ERROR * fem_mach).clip(max=1))
+    return np.asarray(np.sqrt(at.shares) * np.array([incoming, (least - mach).clip(min=0)]))

@@ -21,6 +21,10 @@ _BEYOND_FRONT = 1.1
 _CLEARLY_SUPERSONIC = 1.25
 _FAN_LEAN, _FAN_SAMPLES = np.radians(30.0), 128
 """An expansion's last Mach line leans at least this far back from the next wall's normal."""
+_SHOULDER = 0.2
+"""A shoulder that turns the gas that far within this share of the stand-off acts as a corner."""
+PAST_SONIC = np.radians(65.0)
+"""On a convex wall that has turned this far, the gas is supersonic."""
 _WALL_EASING, _SHOCK_EASING = 0.3, 2.0
 """Over how many local lengths or radians the spacing of the rays' two ends may change."""
 _SMALLEST_SCALE, _GROWTH = 0.03, 1.0
@@ -55,9 +59,6 @@ class Region:
         _, _, angle, rate = self._at(along)
         return np.stack([rate * np.sin(angle), rate * np.cos(angle)], axis=-1)
 
-    def wall_angle(self, along: np.ndarray) -> np.ndarray:
-        return self._at(along)[2]
-
 
 def _without_fans(wall: Wall) -> np.ndarray:
     """Of the samples at a corner, only the one beside the wall that leads to it."""
@@ -82,18 +83,23 @@ def find_regions(fem: Captured, gas: ScaledGas, wall: Wall, obstacles: np.ndarra
 
 
 def _up_to_corner(side: Wall, sign: int) -> Wall:
-    """A corner's fan leans back over the next wall, so the rays end within the fan."""
-    past_nose = side.is_corner & (side.arcs > 0)
-    if not past_nose.any():
+    """The fan of a corner or a tight shoulder leans back over the next wall, which then ends it with
+    a shock. So the rays end within the fan."""
+    arcs, turned = side.arcs, sign * side.angles
+    before, after = (
+        abs(np.interp(arcs + step, arcs, turned) - turned) for step in (-_SHOULDER, _SHOULDER)
+    )
+    ends_shoulder = (turned > PAST_SONIC) & (before > _FAN_LEAN) & (after < before / 30)
+    ends = (side.is_corner & (arcs > 0)) | (ends_shoulder & (arcs + _SHOULDER < arcs[-1]))
+    if not ends.any():
         return side
-    first = int(past_nose.argmax())
-    last = first + int(np.append(side.is_corner[first:], False).argmin())
-    turn = side.angles[last - 1] - side.angles[first]
-    if sign * turn < 0:
+    first = int(ends.argmax())
+    turn = turned[first + np.append(side.is_corner[first + 1 :], False).argmin()] - turned[first]
+    if turn < 0:
         return side[:first]
     fan = side[np.full(_FAN_SAMPLES, first)]
-    sweep = np.linspace(0, turn + sign * _FAN_LEAN, _FAN_SAMPLES)
-    return side[:first].then(replace(fan, angles=fan.angles + sweep))
+    angles = fan.angles + sign * np.linspace(0, turn + _FAN_LEAN, _FAN_SAMPLES)
+    return side[:first].then(replace(fan, angles=angles, is_corner=np.ones(_FAN_SAMPLES, bool)))
 
 
 def _ends(

@@ -13,11 +13,12 @@ SMEARED = 1.0
 
 
 def first_knots(
-    region: Region, spans_along: int = 10, spans_outward: int = 2
+    region: Region, spans_along: int, spans_outward: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Closest where the wall turns, and near a wall that is small beside the layer."""
+    """Closest where the rays turn, and near the wall."""
     along = np.linspace(0, 1, len(region.front))
-    turning = np.append(0, np.cumsum(abs(np.diff(region.wall_angle(along)))))
+    x, y = (region.front - region.wall_at(along)).T
+    turning = np.append(0, np.cumsum(abs(np.diff(np.arctan2(y, -x)))))
     progress = along + turning / max(turning[-1], 1.0)
     knots = np.interp(np.linspace(0, progress[-1], spans_along + 1), progress, along)
     return knots, np.linspace(0, 1, spans_outward + 1) ** 1.7

@@ -10,14 +10,17 @@ from passc_core.correction.method import Outcome, Unsuitable
 from passc_core.correction.sharp.judging import CUT_SHORT, HOPELESS, difference, judge
 from passc_core.correction.sharp.layer import Layer, packed, unpacked
 from passc_core.correction.sharp.objective import FIRST_DAMPING, HELD_OUT_POINTS, Objective
+from passc_core.correction.sharp.pocket import holds_the_pocket
 from passc_core.correction.sharp.refining import finer_knots
 from passc_core.correction.sharp.region import Region
 from passc_core.correction.sharp.starting import first_knots, from_fem
 from passc_core.correction.sharp.storing import outcome
 
+FIRST_SPANS = (10, 2), (18, 5)
+"""Along and outward, for each attempt. Too few units may settle on a false flow at a tight shoulder."""
 _GOOD_ENOUGH = 2e-4
 """A level that changes the layer by less than this is the last. Its own error is well below that."""
-_MOST_WEIGHTS, _MOST_STEPS = 4000, 12
+_MOST_WEIGHTS, _MOST_STEPS = 5000, 12
 _STALLED, _UNDAMPED = 0.9, 1e-7
 """A level is over when a nearly undamped step leaves this much of the objective."""
 
@@ -32,20 +35,20 @@ class _Progress:
 
 
 class SteadyMethod:
-    """An epoch is one step on all points. If a region fails its judgement, the next is tried."""
+    """An epoch is one step on all points. If the longest region fails its judgement, the shortest is tried."""
 
     kind = "steady layer"
     epochs, epoch_steps = 150, 1
 
     def __init__(self, regions: list[Region]) -> None:
-        self._regions = regions
+        self._regions = regions[0], regions[-1]
         self._result: Outcome | None = None
         self._begin(0)
 
     def _begin(self, number: int) -> None:
         region = self._regions[number]
         self._progress = _Progress(number)
-        self._layer = from_fem(region, first_knots(region), region.fem)
+        self._layer = from_fem(region, first_knots(region, *FIRST_SPANS[number]), region.fem)
         self._rougher: Layer | None = None
         self._objective = Objective(self._layer)
 
@@ -69,7 +72,10 @@ class SteadyMethod:
     def _end_level(self) -> None:
         layer, rougher, progress = self._layer, self._rougher, self._progress
         is_good = rougher and max(vars(difference(layer, rougher)).values()) < _GOOD_ENOUGH
-        is_hopeless = rougher and sum(self._objective.losses(layer).values()) > HOPELESS
+        is_hopeless = rougher and (
+            sum(self._objective.losses(layer).values()) > HOPELESS
+            or (layer.size > _MOST_WEIGHTS / 3 and not holds_the_pocket(layer))
+        )
         if not (is_good or is_hopeless) and layer.size < _MOST_WEIGHTS:
             progress.needs_more_units = True
             return
