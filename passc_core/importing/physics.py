@@ -6,6 +6,7 @@ from passc_core.features.detection import Detection
 from passc_core.measures.quantities import enthalpy_error
 from passc_core.physics import shocks
 from passc_core.reading.flow import PARALLEL
+from passc_core.reading.gamma import is_only_estimated
 
 _MOVING = 0.15
 """Over the free stream's speed: where inviscid gas would be slower, a wall's slip does not show."""
@@ -37,6 +38,10 @@ def obstacles(detection: Detection, has_table: bool) -> list[str]:
     gas = None if has_table or rarefied else _species(detection) or _hot_gas(detection)
     unsteady = None if viscous or gas or has_table else _other_enthalpy(detection)
     clauses = [clause for clause in (viscous, gas, unsteady, _swept(detection)) if clause]
+    gamma = detection.flow.stream.gas.gamma
+    if not has_table and is_only_estimated(gamma, detection.result.closure.gamma_source):
+        # An error of 0.015 in γ moves the corrected shock by 3%.
+        clauses.append(f"its γ is only estimated, as {gamma:.4g} (give --gamma)")
     if detection.geometry is None:
         clauses.append("it does not show whether it is plane or axisymmetric (give --geometry)")
     if has_double_nodes(detection) or detection.result.closure.begins_at_shock:

@@ -12,6 +12,7 @@ from passc_core.reading.arrays import Values
 from passc_core.reading.gas_law import COLD_GASES, GasLaw, cold_gas
 
 AIR = 1.4
+ESTIMATED = "estimated from total enthalpy"
 _POSSIBLE = (1.02, 2.0)
 _NATURAL = (AIR, 5 / 3)
 _ROUND = (1.1, 1.15, 1.2, 1.25, 1.3, 4 / 3, 1.35, *_NATURAL)
@@ -19,6 +20,8 @@ _SET_BY_HAND = 0.003
 """An estimate this close to a round value is taken to be that value."""
 _STEADY, _CONSTANT = 0.1, 0.015
 """The scatter of the specific heat in a flow that is steady at all, and in a perfect gas."""
+_SCHEME_HEATING = 0.03
+"""A coarse scheme adds total enthalpy behind a shock, which raises the estimate by less than this."""
 _VIBRATING = 800.0
 """Kelvin. Below it, air's specific heat is constant to within a few percent."""
 _LEAST_WITHOUT_REACTIONS = 1.28
@@ -130,6 +133,11 @@ def _nearest(value: float, choices: tuple[float, ...], tolerance: float) -> floa
     return nearest if abs(nearest - value) < tolerance else None
 
 
+def is_only_estimated(value: float, source: str) -> bool:
+    """Whether γ holds a scheme's error, as no natural gas's value is near enough to stand for it."""
+    return source == ESTIMATED and value not in _NATURAL
+
+
 def reconcile(stated: list[Gamma], estimate: Estimate, law: GasLaw, hottest: float) -> Gamma:
     """``hottest`` is the highest temperature in the flow, in the data's units; NaN if it has none."""
     natural = [gamma for gamma in stated if _nearest(gamma.value, _NATURAL, 0.02)]
@@ -144,7 +152,9 @@ def reconcile(stated: list[Gamma], estimate: Estimate, law: GasLaw, hottest: flo
     value = _nearest(estimate.value, _NATURAL, max(0.012, estimate.margin)) or _nearest(
         estimate.value, _ROUND, _SET_BY_HAND
     )
-    source = "estimated from total enthalpy"
+    if value is None and name and 0 < estimate.value - cold < _SCHEME_HEATING:
+        return Gamma(cold, f"that of {name}")
+    source = ESTIMATED
     if value is None and not (law.holds or estimate.is_constant):
         doubt = (
             f"The shocked gas behaves as if γ were {estimate.value:.3g}, which a hot gas or a gauge "

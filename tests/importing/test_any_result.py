@@ -179,6 +179,24 @@ def test_a_swept_cylinder_and_a_mildly_hot_gas_are_named(tmp_path):
         assert words in run.beyond_euler
 
 
+def test_a_schemes_error_in_total_enthalpy_does_not_reach_gamma(tmp_path):
+    """Nitrogen is known by its gas constant. In other units, the user is asked."""
+    mesh, states = bow_shock(rays=21, points=81)
+    heating = 1 + 0.04 * (states[:, 3] - states[:, 3].min()) / np.ptp(states[:, 3])
+    states[:, 0], states[:, 3] = states[:, 0] / heating, states[:, 3] * heating
+    grid = dataset(mesh, states)
+    write_grid(tmp_path / "nitrogen.vtu", grid)
+    grid.GetPointData().RemoveArray("temperature")
+    add_arrays(grid.GetPointData(), {"temperature": states[:, 3] / STREAM.temperature})
+    write_grid(tmp_path / "scaled.vtu", grid)
+    known, unknown = (
+        passc_core.import_result(tmp_path / f"{name}.vtu", tmp_path / name)
+        for name in ("nitrogen", "scaled")
+    )
+    assert (known.stream.gas.gamma, known.beyond_euler) == (1.4, None)
+    assert "give --gamma" in unknown.beyond_euler
+
+
 def test_a_hot_gas_keeps_its_own_temperature_unless_its_equilibrium_is_named(tmp_path):
     solved = passc_core.open_run(ROOT / "tests" / "data" / "version-2" / "capsule")
     source, mesh = solved.file(solved.frames[-1].file), solved.anchors().mesh
