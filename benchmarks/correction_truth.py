@@ -45,7 +45,7 @@ def compared(case: Case, run: Run, card: dict[str, Any], finer: Path) -> dict[st
     if case.theory == "diamond":
         return _with_shock_expansion(run)
     found = _with_finer(run, card, solved_finer(case, run, finer))
-    if card["fem"].get("pitot_error") is not None:
+    if card["fem"].get("pitot_error") is not None and not case.is_moving:
         errors = (abs(card[field]["pitot_error"]) for field in ("fem", "passc"))
         found["pitot"] = _by_theory(errors)
     return found

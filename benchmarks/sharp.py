@@ -1,6 +1,6 @@
-"""The preset sharp on a steady solution at paper size: three seeds, an ablation, and a finer mesh.
+"""The preset sharp on a steady solution at paper size: the correction, an ablation, and a finer mesh.
 
-usage: python benchmarks/sharp.py MACH [REFINEMENT]    (the finer mesh should take about as long)
+usage: python benchmarks/sharp.py MACH [REFINEMENT]
 """
 
 import sys
@@ -34,9 +34,9 @@ case = {"freestream.mach": float(sys.argv[1]), "time.steady": True}
 print(f"Mach {sys.argv[1]}:", *KEYS)
 with tempfile.TemporaryDirectory() as folder:
     report("FEM", time.perf_counter(), passc_core.solve("paper-m5", folder, case), "fem")
-    for seed, physics in ((0, True), (1, True), (2, True), (0, False)):
-        training = {"training.preset": "sharp", "training.seed": seed, "training.physics": physics}
-        label = f"sharp, seed {seed}" if physics else "sharp, data alone"
+    for physics in (True, False):
+        training = {"training.preset": "sharp", "training.physics": physics}
+        label = "sharp" if physics else "sharp, data alone"
         report(label, time.perf_counter(), passc_core.train(folder, training), "passc")
     finer = case | {"mesh.refinement": float(sys.argv[2]) if sys.argv[2:] else 1.8}
     report(

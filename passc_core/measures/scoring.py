@@ -156,7 +156,7 @@ def score_run(run: Run, settings: Settings, time: float | None = None) -> dict[s
             states = (AnchorField(anchors) if is_fem else network).states
             card["passc"].update(box_residuals(states, boxes, run.stream))
         card["passc"].update(_estimates(network, card["passc"]), preset=correction.preset)
-        notes += correction.notes + _verdict(card["fem"], card["passc"], network)
+        notes += correction.notes + _verdict(card["fem"], card["passc"], _unfair(run, network))
     for name in ("fem", "passc"):
         if name in card:
             card[name]["notes"] = [*notes, *card[name]["notes"]]
@@ -171,12 +171,19 @@ def _estimates(network: NetworkField, passc: dict[str, Any]) -> dict[str, float]
     return estimates
 
 
-def _verdict(fem: dict[str, Any], passc: dict[str, Any], network: NetworkField) -> list[str]:
-    has_many_fronts = isinstance(network.model, AttachedShockField)
+def _unfair(run: Run, network: NetworkField) -> list[str]:
+    """The scores in which a better field may well come out worse."""
+    keys = list(_OF_ONE_FRONT) if isinstance(network.model, AttachedShockField) else []
+    if run.solve.settled is False and isinstance(network.model, ShockLayerField):
+        keys += [key for key in SMALLER_IS_BETTER if "error" in key]  # against steady theory
+    return keys
+
+
+def _verdict(fem: dict[str, Any], passc: dict[str, Any], unfair: list[str]) -> list[str]:
     passc["worse_than_fem"] = worse = [
         key
         for key in SMALLER_IS_BETTER
-        if not (has_many_fronts and key in _OF_ONE_FRONT)
+        if key not in unfair
         and abs(passc.get(key, math.nan)) > 1.02 * abs(fem.get(key, math.nan)) + 1e-9
     ]
     notes = (

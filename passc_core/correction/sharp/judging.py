@@ -21,6 +21,9 @@ _LARGEST_SHIFT = 1.0
 _LEAST_MISFIT, _MISFIT_PER_WIDTH = 0.02, 0.5
 """How far the FEM's smooth field may be off: a little, and more as its shock fills more of the layer."""
 _LEAST_GAIN = 3.0
+_LEAST_CONVERGENCE = 2.0
+"""Even at a kink, halving the spans leaves at most half of the error."""
+_STRETCHES, _SETTLED = 10, 0.005
 
 _ALONG, _OUTWARD = ((np.arange(count) + 0.5) / count for count in (160, 48))
 
@@ -92,6 +95,8 @@ def judge(layer: Layer, rougher: Layer, residual: float) -> Errors:
         raise Unsuitable(
             "the subsonic flow behind the shock reaches beyond the domain or the smooth wall"
         )
+    if not _wall_pressure_is_surer(layer, rougher):
+        raise Unsuitable("the pressure on part of the wall does not settle as the network grows")
     change, wall = difference(layer, rougher), _wall_error(layer)
     errors = Errors(change.standoff + wall, change.field + wall)
     # Where the two stand-offs agree, the FEM's is still no surer than a tenth of its shock's width.
@@ -102,6 +107,18 @@ def judge(layer: Layer, rougher: Layer, residual: float) -> Errors:
     ):
         raise Unsuitable("the fit is too uncertain to show a gain")
     return errors
+
+
+def _wall_pressure_is_surer(layer: Layer, rougher: Layer) -> bool:
+    """On every stretch of wall. A weak shock in thin gas hardly shows in the mean of the layer."""
+    near_wall = _OUTWARD[:1]
+    fem = layer.region.fem.outputs(layer.points(_ALONG, near_wall))[0]
+    own, other = (each.outputs(_ALONG, near_wall)[0] for each in (layer, rougher))
+    change, misfit = (
+        np.nan_to_num(abs(own - values)).reshape(_STRETCHES, -1).mean(axis=1)
+        for values in (other, fem)
+    )
+    return bool((change / _LEAST_CONVERGENCE < np.maximum(misfit, _SETTLED)).all())
 
 
 def _wall_error(layer: Layer) -> float:

@@ -35,7 +35,7 @@ class _Progress:
 
 
 class SteadyMethod:
-    """An epoch is one step on all points. If the longest region fails its judgement, the shortest is tried."""
+    """An epoch is one step on all points. If the longest region is judged unfit, the shortest is tried."""
 
     kind = "steady layer"
     epochs, epoch_steps = 150, 1
