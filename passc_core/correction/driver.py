@@ -6,7 +6,7 @@ from functools import partial
 from passc_core import environment
 from passc_core.cases.schema import TrainingSettings
 from passc_core.correction.loop import Loop
-from passc_core.correction.method import Method, Outcome
+from passc_core.correction.method import Method, Outcome, Trainer
 from passc_core.errors import InputError
 from passc_core.files import remove
 from passc_core.geometry.subdivision import cut_along
@@ -25,7 +25,7 @@ from passc_core.runs.folder import (
 )
 from passc_core.runs.frames import write_grid
 
-type Corrector = Callable[[Run, Anchors, TrainingSettings, Callable[[Method], Outcome]], Outcome]
+type Corrector = Callable[[Run, Anchors, TrainingSettings, Trainer], Outcome]
 
 
 def train(run: Run, settings: TrainingSettings, resume: bool, overwrite: bool) -> None:

@@ -1,6 +1,6 @@
 """What the training loop needs of a method of correction."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -37,6 +37,10 @@ class Method(Protocol):
     def restore(self, values: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None: ...
 
     def result(self) -> Outcome: ...
+
+
+type Trainer = Callable[[Method], Outcome]
+"""Runs a method's epochs, with progress and saving, and gives its result."""
 
 
 class Unsuitable(Exception):

@@ -8,9 +8,9 @@ from scipy.interpolate import BSpline
 
 import passc_core
 from passc_core.cases.schema import TrainingSettings
+from passc_core.correction.sharp.bow.objective import Objective
+from passc_core.correction.sharp.bow.wall import smooth_wall
 from passc_core.correction.sharp.choosing import correct
-from passc_core.correction.sharp.objective import Objective
-from passc_core.correction.sharp.wall import smooth_wall
 from passc_core.networks.splines import DEGREE, design_matrix
 
 

@@ -1,13 +1,12 @@
 """The paper's method, set up for a run and for this machine."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 import torch
 
 from passc_core.cases.schema import TrainingSettings
-from passc_core.correction.method import Method, Outcome
+from passc_core.correction.method import Method, Outcome, Trainer
 from passc_core.correction.paper.presets import PRESETS
 from passc_core.correction.paper.problem import Problem
 from passc_core.correction.paper.training import PaperMethod
@@ -24,9 +23,7 @@ def check_device(settings: TrainingSettings) -> None:
         raise InputError('PyTorch finds no GPU here; set training.device = "cpu".')
 
 
-def correct(
-    run: Run, anchors: Anchors, settings: TrainingSettings, train: Callable[[Method], Outcome]
-) -> Outcome:
+def correct(run: Run, anchors: Anchors, settings: TrainingSettings, train: Trainer) -> Outcome:
     method = _method(run, anchors, settings)
     torch.set_flush_denormal(True)  # they arise in uniform flow, and slow a CPU many times over
     try:

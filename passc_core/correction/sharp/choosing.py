@@ -1,111 +1,39 @@
 """What ``sharp`` does with a run, by the shocks that its flow has."""
 
-import contextlib
-from collections.abc import Callable
-
-import numpy as np
+from dataclasses import replace
 
 from passc_core.cases.schema import TrainingSettings
-from passc_core.correction.method import Method, Outcome, Unsuitable
+from passc_core.correction.method import Outcome, Trainer, Unsuitable
 from passc_core.correction.sharp.attached.offering import attached_outcome
-from passc_core.correction.sharp.captured import Captured, Frame, captured
-from passc_core.correction.sharp.gas import ScaledGas
-from passc_core.correction.sharp.moving import MovingMethod
-from passc_core.correction.sharp.region import Region, find_regions
-from passc_core.correction.sharp.starting import first_knots, from_fem
-from passc_core.correction.sharp.steady import FIRST_SPANS, SteadyMethod
-from passc_core.correction.sharp.storing import outcome
-from passc_core.correction.sharp.wall import smooth_wall
+from passc_core.correction.sharp.bow.offering import bow_outcome
 from passc_core.errors import FeatureNotFound
-from passc_core.features.bodies import Body, find_bodies, main_body
-from passc_core.features.bow_shock import BowShock, find_bow_shock
-from passc_core.networks.fields import probe_run
-from passc_core.reading.flow import Flow
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.folder import Run
 
-_MOST_FRAMES = 20
-_NO_BOW_SHOCK = "there is no detached bow shock"
-_FORMING = 1.3
-"""Until the stream has passed this many nose sizes, the shock is too near the wall to be read."""
 
-
-def correct(
-    run: Run, anchors: Anchors, settings: TrainingSettings, train: Callable[[Method], Outcome]
-) -> Outcome:
+def correct(run: Run, anchors: Anchors, settings: TrainingSettings, train: Trainer) -> Outcome:
     """Where no gain can be shown, the outcome is the FEM's own field, with the reason."""
+    if run.beyond_euler:
+        return _uncorrected(f"{run.beyond_euler}, and the Euler equations cannot describe that")
     try:
-        return _corrected(run, anchors, settings, train)
+        return bow_outcome(run, anchors, settings.physics, train)
+    except FeatureNotFound:
+        bow_refusal = None
     except Unsuitable as refusal:
-        reason = str(refusal)
-    if settings.physics and not run.beyond_euler:
-        try:  # a bow shock that cannot be fitted may have attached ones ahead of it
-            attached = attached_outcome(run, anchors)
-        except Unsuitable as refusal:
-            if reason == _NO_BOW_SHOCK:
-                reason += f", and no attached shock can be fitted because {refusal}"
-        else:
-            if reason != _NO_BOW_SHOCK:
-                attached.notes.append(f"The bow shock is not fitted, as {reason}.")
-            return attached
+        bow_refusal = str(refusal)
+    if not settings.physics:
+        return _uncorrected(bow_refusal or "there is no bow shock, and training.physics is off")
+    try:
+        attached = attached_outcome(run, anchors)  # these may stand ahead of a bow shock too
+    except Unsuitable as refusal:
+        return _uncorrected(
+            bow_refusal
+            or f"there is no detached bow shock, and no attached shock can be fitted because {refusal}"
+        )
+    notes = [f"The bow shock is not fitted, as {bow_refusal}."] if bow_refusal else []
+    return replace(attached, notes=attached.notes + notes)
+
+
+def _uncorrected(reason: str) -> Outcome:
     note = f"No correction was made, as {reason}; the passc field is the same as the fem field."
     return Outcome("fem", {}, [note])
-
-
-def _corrected(
-    run: Run, anchors: Anchors, settings: TrainingSettings, train: Callable[[Method], Outcome]
-) -> Outcome:
-    if run.beyond_euler:
-        raise Unsuitable(f"{run.beyond_euler}, and the Euler equations cannot describe that")
-    flow = Flow(anchors.mesh, anchors.states[-1], run.stream)
-    is_moving = run.solve.settled is False and len(anchors.times) > 1
-    bodies = find_bodies(flow)
-    try:
-        shock = _bow_shock(flow, main_body(flow, bodies))
-    except FeatureNotFound:
-        raise Unsuitable(_NO_BOW_SHOCK) from None
-    regions = _regions(flow, shock, bodies, run.axis)
-    if not settings.physics:
-        layer = from_fem(regions[0], first_knots(regions[0], *FIRST_SPANS[-1]), regions[0].fem)
-        return outcome([layer], [0.0], None)
-    if not is_moving:
-        return train(SteadyMethod(regions))
-    frames = _frames(run, regions[0].fem, shock.body)
-    return train(MovingMethod(regions[0], frames, float(anchors.times[0])))
-
-
-def _bow_shock(flow: Flow, body: Body) -> BowShock:
-    return find_bow_shock(flow, body, known_perfect=flow.stream.equilibrium is None)
-
-
-def _regions(flow: Flow, shock: BowShock, bodies: list[Body], axis: float | None) -> list[Region]:
-    body = shock.body
-    if body.fitted.step:
-        raise Unsuitable("the wall is a staircase of cells, so its true shape is not known")
-    if not shock.meets_free_stream:
-        raise Unsuitable("the flow ahead of the bow shock is disturbed")
-    local_axis = None if axis is None else (axis - body.nose[1]) / shock.standoff
-    frame = Frame(body.nose, shock.standoff, body.side, local_axis)
-    try:
-        fem = captured(flow, shock, frame)
-    except FeatureNotFound:
-        raise Unsuitable("the bow shock cannot be traced round the nose") from None
-    others = [frame.local(other.outline) for other in bodies if other is not body]
-    obstacles = np.vstack([fem.disturbed_nodes(), *others])
-    return find_regions(
-        fem, ScaledGas(flow.stream), smooth_wall(frame.local(body.outline)), obstacles
-    )
-
-
-def _frames(run: Run, last: Captured, body: Body) -> dict[float, Captured]:
-    """The stored flows that show the bow shock, by time."""
-    mesh, end, frames = last.flow.mesh, run.frames[-1].time, {}
-    formed = np.clip(_FORMING * body.nose_size / run.stream.speed, 0.099 * end, 0.6 * end)
-    late = [frame for frame in run.frames[:-1] if frame.time >= formed]
-    for frame in late[:: 1 + len(late) // _MOST_FRAMES]:
-        flow = Flow(
-            mesh, probe_run(run, mesh.points, "fem", frame.time) / run.stream.scales, run.stream
-        )
-        with contextlib.suppress(FeatureNotFound):
-            frames[frame.time] = captured(flow, _bow_shock(flow, body), last.frame)
-    return frames | {run.frames[-1].time: last}

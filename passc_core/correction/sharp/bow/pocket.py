@@ -5,7 +5,7 @@ If it does, nothing beyond its two last rays can act on the nose, so the FEM's e
 
 import numpy as np
 
-from passc_core.correction.sharp.layer import Layer
+from passc_core.correction.sharp.bow.layer import Layer
 from passc_core.geometry.mesh import cross
 from passc_core.networks.splines import surface
 

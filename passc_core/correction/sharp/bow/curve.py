@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from passc_core.correction.sharp.layer import Layer
+from passc_core.correction.sharp.bow.layer import Layer
 from passc_core.networks.layer import states_of
 
 _BAND = 1.3

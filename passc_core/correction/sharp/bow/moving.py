@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from passc_core.correction.method import Outcome, Unsuitable
-from passc_core.correction.sharp.captured import Captured
-from passc_core.correction.sharp.judging import CUT_SHORT, HOPELESS, judge
-from passc_core.correction.sharp.layer import Layer, packed, unpacked
-from passc_core.correction.sharp.objective import HELD_OUT_POINTS, Objective
-from passc_core.correction.sharp.region import Region
-from passc_core.correction.sharp.starting import first_knots, from_fem
-from passc_core.correction.sharp.storing import outcome
+from passc_core.correction.sharp.bow.captured import Captured
+from passc_core.correction.sharp.bow.judging import CUT_SHORT, HOPELESS, judge
+from passc_core.correction.sharp.bow.layer import Layer, packed, unpacked
+from passc_core.correction.sharp.bow.objective import HELD_OUT_POINTS, Objective
+from passc_core.correction.sharp.bow.region import Region
+from passc_core.correction.sharp.bow.starting import first_knots, from_fem
+from passc_core.correction.sharp.bow.storing import outcome
 
 _DAMPING = 1e-9
 _NEWTON_STEPS, _CONVERGED = 4, 0.5

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from passc_core.correction.method import Unsuitable
-from passc_core.correction.sharp.captured import Captured
-from passc_core.correction.sharp.gas import ScaledGas
-from passc_core.correction.sharp.wall import Wall
+from passc_core.correction.sharp.bow.captured import Captured
+from passc_core.correction.sharp.bow.gas import ScaledGas
+from passc_core.correction.sharp.bow.wall import Wall
 from passc_core.geometry.mesh import cross
 
 _LEEWARD, _FURTHEST_ROUND = np.radians([98.0, 125.0])

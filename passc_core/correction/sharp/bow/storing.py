@@ -3,9 +3,9 @@
 import numpy as np
 
 from passc_core.correction.method import Outcome
-from passc_core.correction.sharp.curve import shock_table
-from passc_core.correction.sharp.judging import Errors
-from passc_core.correction.sharp.layer import Layer
+from passc_core.correction.sharp.bow.curve import shock_table
+from passc_core.correction.sharp.bow.judging import Errors
+from passc_core.correction.sharp.bow.layer import Layer
 from passc_core.networks.front import smoothstep
 from passc_core.networks.models import ESTIMATES
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from passc_core.correction.sharp.region import PAST_SONIC, Region
+from passc_core.correction.sharp.bow.region import PAST_SONIC, Region
 from passc_core.networks.front import smoothstep
 
 _ENTROPY_WEIGHT = 3.0

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import LinAlgError, solveh_banded
 
-from passc_core.correction.sharp import equations
-from passc_core.correction.sharp.judging import fem_misfit
-from passc_core.correction.sharp.layer import Layer
-from passc_core.correction.sharp.terms import Rule, Term, edges, gauss
+from passc_core.correction.sharp.bow import equations
+from passc_core.correction.sharp.bow.judging import fem_misfit
+from passc_core.correction.sharp.bow.layer import Layer
+from passc_core.correction.sharp.bow.terms import Rule, Term, edges, gauss
 from passc_core.networks.splines import DEGREE
 
 TRAINING_POINTS, HELD_OUT_POINTS = 3, 4

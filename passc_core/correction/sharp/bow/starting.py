@@ -3,10 +3,10 @@
 import numpy as np
 
 from passc_core.correction.method import Unsuitable
-from passc_core.correction.sharp.captured import Captured
-from passc_core.correction.sharp.layer import Layer, fitted_layer
-from passc_core.correction.sharp.region import Region
-from passc_core.correction.sharp.terms import gauss
+from passc_core.correction.sharp.bow.captured import Captured
+from passc_core.correction.sharp.bow.layer import Layer, fitted_layer
+from passc_core.correction.sharp.bow.region import Region
+from passc_core.correction.sharp.bow.terms import gauss
 
 SMEARED = 1.0
 """How many of its widths the FEM's smearing reaches behind the front."""

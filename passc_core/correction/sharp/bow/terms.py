@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from passc_core.correction.sharp.equations import Local, Places
-from passc_core.correction.sharp.layer import Layer
+from passc_core.correction.sharp.bow.equations import Local, Places
+from passc_core.correction.sharp.bow.layer import Layer
 from passc_core.networks.splines import DEGREE, UNITS, active_units, design_matrix
 
 _INPUTS = np.cumsum([4, 4, 4, 2, 2])  # the rows of `Local`

@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 
 from passc_core.correction.method import Outcome, Unsuitable
-from passc_core.correction.sharp.judging import CUT_SHORT, HOPELESS, difference, judge
-from passc_core.correction.sharp.layer import Layer, packed, unpacked
-from passc_core.correction.sharp.objective import FIRST_DAMPING, HELD_OUT_POINTS, Objective
-from passc_core.correction.sharp.pocket import holds_the_pocket
-from passc_core.correction.sharp.refining import finer_knots
-from passc_core.correction.sharp.region import Region
-from passc_core.correction.sharp.starting import first_knots, from_fem
-from passc_core.correction.sharp.storing import outcome
+from passc_core.correction.sharp.bow.judging import CUT_SHORT, HOPELESS, difference, judge
+from passc_core.correction.sharp.bow.layer import Layer, packed, unpacked
+from passc_core.correction.sharp.bow.objective import FIRST_DAMPING, HELD_OUT_POINTS, Objective
+from passc_core.correction.sharp.bow.pocket import holds_the_pocket
+from passc_core.correction.sharp.bow.refining import finer_knots
+from passc_core.correction.sharp.bow.region import Region
+from passc_core.correction.sharp.bow.starting import first_knots, from_fem
+from passc_core.correction.sharp.bow.storing import outcome
 
 FIRST_SPANS = (10, 2), (18, 5)
 """Along and outward, for each attempt. Too few units may settle on a false flow at a tight shoulder."""
-_GOOD_ENOUGH = 2e-4
+_GOOD_ENOUGH = 1e-4
 """A level that changes the layer by less than this is the last. Its own error is well below that."""
 _MOST_WEIGHTS, _MOST_STEPS = 5000, 12
 _STALLED, _UNDAMPED = 0.9, 1e-7

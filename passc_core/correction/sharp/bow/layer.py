@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from passc_core.correction.sharp.region import Region
+from passc_core.correction.sharp.bow.region import Region
 from passc_core.networks.splines import centres, design_matrix
 
 _SONIC_PRESSURE, _LEAST_EXPANSION = 0.5, 0.02

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from passc_core.correction.method import Unsuitable
-from passc_core.correction.sharp.layer import Layer
-from passc_core.correction.sharp.pocket import holds_the_pocket
-from passc_core.correction.sharp.starting import SMEARED
+from passc_core.correction.sharp.bow.layer import Layer
+from passc_core.correction.sharp.bow.pocket import holds_the_pocket
+from passc_core.correction.sharp.bow.starting import SMEARED
 from passc_core.geometry.mesh import cross
 
 CUT_SHORT = "training.epochs or training.minutes ended the training before it could be judged"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from passc_core.correction.sharp.layer import Layer
+from passc_core.correction.sharp.bow.layer import Layer
 from passc_core.networks.splines import DEGREE
 
 _SPLIT_SHARE = 0.5

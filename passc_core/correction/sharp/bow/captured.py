@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from passc_core.correction.sharp.gas import outputs_of
+from passc_core.correction.sharp.bow.gas import outputs_of
 from passc_core.features.bow_shock import BowShock
 from passc_core.features.front import find_front
 from passc_core.reading.flow import Flow

@@ -1,0 +1,1 @@
+"""A bow shock as a trained curve, with a spline network for the layer between it and the wall."""
