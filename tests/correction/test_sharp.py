@@ -104,6 +104,15 @@ def test_a_small_shoulder_gives_one_answer_whole_and_halved(tmp_path, body):
         assert passc["stagnation_pressure_ratio"] == pytest.approx(pitot_ratio(6, 1.4), rel=2e-3)
 
 
+def test_the_gas_on_a_flat_face_is_sonic_at_its_corners(external, tmp_path):
+    scores = corrected(external.parent / "samples" / "cases" / "flat-block.toml", tmp_path, {})
+    assert scores["passc"]["stagnation_pressure_ratio"] == pytest.approx(
+        pitot_ratio(6, 1.4), rel=2e-3
+    )
+    corners = passc_core.probe(tmp_path, [[0, -0.05], [0, 0.05]], "passc")
+    assert corners["mach"] == pytest.approx(1, abs=0.1)
+
+
 @pytest.fixture(scope="module")
 def moving(tmp_path_factory):
     settings = {"freestream.mach": 3, "time.end": 2.5e-4, "output.frames": 10}
@@ -113,17 +122,15 @@ def moving(tmp_path_factory):
                 "demo", tmp_path_factory.mktemp("moving"), settings | {"mesh.refinement": r}
             )
         )
-        for r in (0.3, 0.45)
+        for r in (0.35, 0.5)
     ]
 
 
 def test_a_moving_shock_is_followed_in_time(moving):
-    """Two meshes' FEM shocks lie apart, but their corrected ones agree."""
+    """Two meshes' corrected shocks agree to within their estimates."""
     coarse, fine = map(passc_core.measure, moving)
-    apart = {
-        key: abs(coarse[key]["standoff"] / fine[key]["standoff"] - 1) for key in ("fem", "passc")
-    }
-    assert apart["passc"] < apart["fem"] / 3
+    apart = abs(coarse["passc"]["standoff"] / fine["passc"]["standoff"] - 1)
+    assert apart < coarse["passc"]["standoff_error_estimate"] < 0.03
     assert coarse["passc"]["standoff_over_radius"] < 0.97 * 0.698119  # the steady one
     assert (
         coarse["passc"]["shock_width_over_radius"] < coarse["fem"]["shock_width_over_radius"] / 10
