@@ -11,6 +11,7 @@ from passc_core.errors import InputError
 from passc_core.files import remove
 from passc_core.geometry.subdivision import cut_along
 from passc_core.networks.fields import NetworkField
+from passc_core.networks.models import UncorrectedField
 from passc_core.progress import say
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.archives import FORMAT_VERSION, NETWORK_VERSION, write_archive
@@ -118,5 +119,6 @@ def _store_field(run: Run, correction: Correction) -> None:
     gap = 0.01 * mesh.lengths(mesh.edges).min()
     for jump in getattr(field.model, "jumps", ()):
         mesh = cut_along(mesh, jump, gap)
-    states = field.states(mesh.points, field.window[1])
+    is_fem = isinstance(field.model, UncorrectedField)
+    states = field.anchors.states[-1] if is_fem else field.states(mesh.points, field.window[1])
     write_grid(run.file(correction.folder, FIELD), run.grid(mesh, states))

@@ -19,7 +19,6 @@ from passc_core.measures.residuals import box_residuals, held_out_boxes
 from passc_core.networks.attached import AttachedShockField
 from passc_core.networks.fields import AnchorField, NetworkField, stored_grid
 from passc_core.networks.layer import ShockLayerField
-from passc_core.networks.models import UncorrectedField
 from passc_core.reading.settings import PLANE, Settings
 from passc_core.runs.folder import Run
 
@@ -41,6 +40,8 @@ SMALLER_IS_BETTER = {
 
 _OF_ONE_FRONT = ("freestream_noise", "front_roughness")
 """These take the leading shock for one smooth curve, so the sharp kinks of several count against it."""
+_NEGLIGIBLE = 3e-4
+"""A relative error as small as this comes from reading a field off its mesh."""
 _OTHER_FLOW = 0.2
 """A stand-off this far from the exact one is not an error of the solver's, but another flow."""
 _WHOLE_FOREBODY = 0.995
@@ -152,9 +153,7 @@ def score_run(run: Run, settings: Settings, time: float | None = None) -> dict[s
         card["passc"] = score(measure_run(run, "passc", settings), band)
         network = NetworkField(run)
         if balances:
-            is_fem = isinstance(network.model, UncorrectedField)
-            states = (AnchorField(anchors) if is_fem else network).states
-            card["passc"].update(box_residuals(states, boxes, run.stream))
+            card["passc"].update(box_residuals(network.states, boxes, run.stream))
         card["passc"].update(_estimates(network, card["passc"]), preset=correction.preset)
         notes += correction.notes + _verdict(card["fem"], card["passc"], _unfair(run, network))
     for name in ("fem", "passc"):
@@ -176,6 +175,7 @@ def _unfair(run: Run, network: NetworkField) -> list[str]:
     keys = list(_OF_ONE_FRONT) if isinstance(network.model, AttachedShockField) else []
     if run.solve.settled is False and isinstance(network.model, ShockLayerField):
         keys += [key for key in SMALLER_IS_BETTER if "error" in key]  # against steady theory
+        keys += ["conservation_residual", "entropy_violation"]  # too few points for a moving jump
     return keys
 
 
@@ -184,7 +184,8 @@ def _verdict(fem: dict[str, Any], passc: dict[str, Any], unfair: list[str]) -> l
         key
         for key in SMALLER_IS_BETTER
         if key not in unfair
-        and abs(passc.get(key, math.nan)) > 1.02 * abs(fem.get(key, math.nan)) + 1e-9
+        and abs(passc.get(key, math.nan))
+        > max(1.02 * abs(fem.get(key, math.nan)), _NEGLIGIBLE if "error" in key else 1e-9)
     ]
     notes = (
         [f"The correction made these worse: {'; '.join(SMALLER_IS_BETTER[key] for key in worse)}."]

@@ -51,12 +51,21 @@ class NetworkField:
             if header["fingerprint"] != self.anchors.fingerprint:
                 raise InputError(f"{path} is stale, as it was trained on another solve; {_CURE}.")
             self.estimates = {name: float(arrays.get(name, np.nan)) for name in ESTIMATES}
-            self.model = model_of(header["kind"], arrays, self.stream, self._fem)
+            self.model = model_of(header["kind"], arrays, self.stream, self._fem_at)
             self.model.states(self.anchors.mesh.points[::50], self.window[1])  # do the shapes fit?
 
     @cached_property
     def _fem(self) -> Interpolant:
         return Interpolant(self.anchors.mesh, self.anchors.states[-1])
+
+    @cached_property
+    def _moving_fem(self) -> AnchorField:
+        return AnchorField(self.anchors)
+
+    def _fem_at(self, points: np.ndarray, times: np.ndarray | float | None = None) -> np.ndarray:
+        if times is None or np.all(np.asarray(times) >= self.window[1]):
+            return self._fem(points)
+        return self._moving_fem.states(points, times)
 
     @cached_property
     def _in_fluid(self) -> FluidMask:

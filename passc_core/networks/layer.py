@@ -39,7 +39,7 @@ class ShockLayerField:
         self,
         arrays: Mapping[str, np.ndarray],
         stream: FreeStream,
-        fem: Callable[[np.ndarray], np.ndarray],
+        fem: Callable[..., np.ndarray],
     ) -> None:
         self._arrays, self._stream, self._fem = dict(arrays), stream, fem
         self.jumps = [self.depth]
@@ -59,7 +59,8 @@ class ShockLayerField:
         return (x - np.interp(y, *self._arrays["curve"][-1, :2])) * self._arrays["unit"]
 
     def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
-        states, local, known = self._fem(points), self._local(points), self._arrays["times"]
+        local, known = self._local(points), self._arrays["times"]
+        states = self._fem(points, times if len(known) > 1 else None)
         lateness = np.interp(np.broadcast_to(times, len(points)), known, np.arange(len(known)))
         instants = np.round(lateness * _INSTANTS)
         for instant in np.unique(instants):

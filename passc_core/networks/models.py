@@ -24,12 +24,12 @@ class UncorrectedField:
         self,
         arrays: Mapping[str, np.ndarray],
         stream: FreeStream,
-        fem: Callable[[np.ndarray], np.ndarray],
+        fem: Callable[..., np.ndarray],
     ) -> None:
         self._fem = fem
 
     def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
-        return self._fem(points)
+        return self._fem(points, times)
 
 
 _OVER_THE_FEM = {
@@ -44,9 +44,9 @@ def model_of(
     kind: str,
     arrays: Mapping[str, np.ndarray],
     stream: FreeStream,
-    fem: Callable[[np.ndarray], np.ndarray],
+    fem: Callable[..., np.ndarray],
 ) -> Any:
-    """``fem`` gives the run's last FEM states, which a model keeps where it corrects nothing."""
+    """``fem`` gives the FEM's states at points, last or at given times, for what is not corrected."""
     if kind == "fourier":
         return FourierNetwork(arrays)
     return _OVER_THE_FEM[kind](arrays, stream, fem)

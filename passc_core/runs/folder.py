@@ -150,6 +150,11 @@ class Run:
         return not self.axisymmetric and self.stream.equilibrium is None
 
     def why_not_trained_by(self, preset: str) -> str | None:
+        if preset != "sharp" and self.beyond_euler:
+            return (
+                f"The Euler equations cannot correct {self.path}, as {self.beyond_euler}; use the "
+                "imported field as it is."
+            )
         if preset == "sharp" or self.is_plane_perfect_gas:
             return None
         kind = "is axisymmetric" if self.axisymmetric else "has a gas in equilibrium"

@@ -45,10 +45,10 @@ def test_a_shock_that_is_not_where_the_equations_put_it(solved, copy_of):
     def thickened(anchors):
         offsets = anchors.mesh.points - 0.5
         radii = np.hypot(*offsets.T)[:, None]
-        points = 0.5 + offsets * (0.05 + 2.5 * (radii - 0.05).clip(min=0)) / radii
+        points = 0.5 + offsets * (0.05 + 1.5 * (radii - 0.05).clip(min=0)) / radii
         return replace(anchors, mesh=Mesh(points, anchors.mesh.triangles, anchors.mesh.tags))
 
-    assert "further from it than its smearing" in reason_for(changed(copy_of(solved), thickened))
+    assert "than smearing explains" in reason_for(changed(copy_of(solved), thickened))
 
 
 def test_a_bow_shock_that_another_wave_strikes(solved, copy_of):

@@ -14,7 +14,7 @@ from passc_core.runs.folder import Run
 def correct(run: Run, anchors: Anchors, settings: TrainingSettings, train: Trainer) -> Outcome:
     """Where no gain can be shown, the outcome is the FEM's own field, with the reason."""
     if run.beyond_euler:
-        return _uncorrected(f"{run.beyond_euler}, and the Euler equations cannot describe that")
+        return _uncorrected(run.beyond_euler)
     try:
         return bow_outcome(run, anchors, settings.physics, train)
     except FeatureNotFound:

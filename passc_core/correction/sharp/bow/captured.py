@@ -45,6 +45,10 @@ class Captured:
     width: np.ndarray
     sine: np.ndarray
 
+    @property
+    def nose_width(self) -> float:
+        return float(np.interp(0, self.y, self.width))
+
     def outputs(self, points: np.ndarray) -> np.ndarray:
         """What the network would give for the FEM's field at (..., 2) points; NaN outside its mesh."""
         frame, axes, flat = self.frame, self.flow.stream.axes, points.reshape(-1, 2).copy()

@@ -18,6 +18,8 @@ _LARGEST_RESIDUAL = 0.25
 """At unseen points. A layer with a shock inside it, or a false flow, leaves more."""
 _LARGEST_SHIFT = 1.0
 """In the FEM's shock widths. A scheme may misplace a shock within its own smearing, but not beyond."""
+_LARGEST_NOSE_SHIFT, _LARGEST_STANDOFF_ERROR = 0.6, 0.2
+"""At the nose it is less: in those widths, and over the stand-off however coarse the mesh."""
 _LEAST_MISFIT, _MISFIT_PER_WIDTH = 0.02, 0.5
 """How far the FEM's smooth field may be off: a little, and more as its shock fills more of the layer."""
 _LEAST_GAIN = 3.0
@@ -77,19 +79,16 @@ def fem_misfit(layer: Layer, smeared_too: bool = False) -> float:
 
 def judge(layer: Layer, rougher: Layer, residual: float) -> Errors:
     """The estimated errors, from a ``rougher`` training and the ``residual`` at unseen points."""
-    fem, shock = layer.region.fem, layer.shock_at(_ALONG)
+    shock = layer.shock_at(_ALONG)
     is_unfolded = (_areas(layer.points(_ALONG, _OUTWARD)) > 0).all() and (
         np.diff(shock[:, 1]) > 0
     ).all()
     if not (is_unfolded and residual < _LARGEST_RESIDUAL):
         raise Unsuitable("the equations could not be met behind one smooth shock")
-    seen = (shock[:, 1] > fem.y[0]) & (shock[:, 1] < fem.y[-1])
-    shift = abs(fem.widths_behind(shock[seen])).max(initial=0)
-    width = float(np.interp(0, fem.y, fem.width))
-    if shift > _LARGEST_SHIFT or fem_misfit(layer) > _LEAST_MISFIT + _MISFIT_PER_WIDTH * width:
+    if not _agrees_with_fem(layer):
         raise Unsuitable(
-            "the inviscid flow lies further from it than its smearing explains, so it may not have "
-            "settled, or may be another flow"
+            "the fitted flow lies further from the fem field than smearing explains, so that field "
+            "may not have settled, or may hold other physics"
         )
     if not holds_the_pocket(layer):
         raise Unsuitable(
@@ -100,13 +99,25 @@ def judge(layer: Layer, rougher: Layer, residual: float) -> Errors:
     change, wall = difference(layer, rougher), _wall_error(layer)
     errors = Errors(change.standoff + wall, change.field + wall)
     # Where the two stand-offs agree, the FEM's is still no surer than a tenth of its shock's width.
-    fem_standoff_error = max(abs(layer.standoff - 1), width / 10)
+    fem_standoff_error = max(abs(layer.standoff - 1), layer.region.fem.nose_width / 10)
     if (
         _LEAST_GAIN * errors.field > fem_misfit(layer, smeared_too=True)
         or errors.standoff > fem_standoff_error
     ):
         raise Unsuitable("the fit is too uncertain to show a gain")
     return errors
+
+
+def _agrees_with_fem(layer: Layer) -> bool:
+    """To within the error that the FEM's smearing may leave."""
+    fem, shock = layer.region.fem, layer.shock_at(_ALONG)
+    seen = shock[(shock[:, 1] > fem.y[0]) & (shock[:, 1] < fem.y[-1])]
+    nose_shift = min(_LARGEST_NOSE_SHIFT * fem.nose_width, _LARGEST_STANDOFF_ERROR)
+    return bool(
+        abs(layer.standoff - 1) < nose_shift
+        and abs(fem.widths_behind(seen)).max(initial=0) < _LARGEST_SHIFT
+        and fem_misfit(layer) < _LEAST_MISFIT + _MISFIT_PER_WIDTH * fem.nose_width
+    )
 
 
 def _wall_pressure_is_surer(layer: Layer, rougher: Layer) -> bool:

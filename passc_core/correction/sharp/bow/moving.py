@@ -65,7 +65,7 @@ class MovingMethod:
         self._dt = (self._times[-1] - self._times[0]) / own.steps
         speed, first = float(np.interp(0, *self._drift(0))), self._frames[0]
         layer = from_fem(self._region, first_knots(self._region, *own.spans), first, speed)
-        stretch = own.misplacing * np.interp(0, first.y, first.width) / layer.standoff
+        stretch = own.misplacing * first.nose_width / layer.standoff
         self._layer = replace(layer, shock=layer.shock + stretch * layer.rays)
         self._earliest = self._previous = self._layer
         self._objective = Objective(self._layer)
@@ -112,6 +112,7 @@ class MovingMethod:
             previous=self._previous,
             earliest=self._earliest,
             rougher=self._rougher,
+            start=self._objective.start,
         )
         return {"steps": self._steps, "dt": self._dt}, layers
 
@@ -121,7 +122,7 @@ class MovingMethod:
         self._layer, self._previous, self._earliest = (
             layers[name] for name in ("layer", "previous", "earliest")
         )
-        self._objective = Objective(self._layer)
+        self._objective = Objective(layers["start"])
 
     def result(self) -> Outcome:
         if not self.is_done or self._rougher is None:

@@ -19,7 +19,7 @@ _LEAST_DAMPING, _GREATEST_DAMPING = 1e-11, 1e3
 
 
 class Objective:
-    """The sum of the squares of all residuals."""
+    """The sum of the squares of all residuals. Their weights are fixed by the layer ``start``."""
 
     def __init__(self, layer: Layer, count: int = TRAINING_POINTS) -> None:
         along, outward = (gauss(knots, count) for knots in layer.knots)
@@ -32,7 +32,7 @@ class Objective:
             "exits": Term(equations.exits, layer, edges(0.0, 1.0), outward),
         }
         self.take_exits(layer, layer.region.fem.outputs)
-        self._size = layer.size
+        self.start, self._size = layer, layer.size
         self._band = (DEGREE + 1) * layer.size // len(layer.shock)
 
     def take_exits(self, layer: Layer, outputs: Callable[[np.ndarray], np.ndarray]) -> None:

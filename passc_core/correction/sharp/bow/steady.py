@@ -92,13 +92,14 @@ class SteadyMethod:
         return self._objective.history_row(self._layer, self._progress.damping)
 
     def state(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-        return asdict(self._progress), packed(layer=self._layer, rougher=self._rougher)
+        layers = packed(layer=self._layer, rougher=self._rougher, start=self._objective.start)
+        return asdict(self._progress), layers
 
     def restore(self, values: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None:
         self._progress = _Progress(**values)
         layers = unpacked(self._regions[self._progress.region], arrays)
         self._layer, self._rougher = layers["layer"], layers.get("rougher")
-        self._objective = Objective(self._layer)
+        self._objective = Objective(layers["start"])
 
     def result(self) -> Outcome:
         if self._result:

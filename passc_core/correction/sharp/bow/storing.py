@@ -10,6 +10,7 @@ from passc_core.networks.front import smoothstep
 from passc_core.networks.models import ESTIMATES
 
 _UNJUDGED = "With training.physics off, the network only fits the FEM's field, and is not judged."
+_WHOLE_NOSE = 78.0  # degrees
 _RAYS = 2049
 _FADE, _OVERRUN = 0.05, 0.01
 """The shares of the rays over which the network gives way to the FEM, or runs on past an outlet."""
@@ -23,7 +24,20 @@ def outcome(
     if errors is None:
         return Outcome("layer", arrays, [_UNJUDGED])
     estimates = dict(zip(ESTIMATES, np.array([errors.standoff, errors.field])))
-    return Outcome("layer", arrays | estimates)
+    return Outcome("layer", arrays | estimates, _notes(layers[-1]))
+
+
+def _notes(layer: Layer) -> list[str]:
+    angles = np.degrees(abs(layer.region.wall.angles[[0, -1]]))
+    early = [
+        angles[end] for end in (0, 1) if angles[end] < _WHOLE_NOSE and not _is_outlet(layer, end)
+    ]
+    if not early:
+        return []
+    return [
+        f"The fitted layer ends where the wall has turned {min(early):.0f}° from the nose, as no gain "
+        "could be shown beyond. Further on only the shock is sharpened, and the estimates do not apply."
+    ]
 
 
 def _arrays(
@@ -33,9 +47,12 @@ def _arrays(
     region, frame = last.region, last.region.fem.frame
     curve = shock_table(last, along[::2], drift)
     curves = np.array([curve] * len(layers))
-    for own, layer in zip(curves[:-1], layers):
-        x, y = layer.shock_at(along).T
-        own[1] += np.interp(curve[0], y, x - np.interp(y, *curve[:2]))
+    if drift is not None:
+        x, y = layers[0].shock_at(along).T
+        window = np.ptp(times) * region.gas.stream.speed / frame.unit
+        beyond = curve[1] - window * np.interp(curve[0], *drift)
+        is_trained = (curve[0] >= y[0]) & (curve[0] <= y[-1])
+        curves[0, 1] = np.where(is_trained, np.interp(curve[0], y, x), beyond)
     wall, share = region.wall_at(along), np.ones(_RAYS)
     for end, distance in ((0, along), (1, 1 - along)):
         if not _is_outlet(last, end):
