@@ -48,13 +48,12 @@ class SteadyMarcher:
         self._stepping = {"steps": 0, **start.stepping}
         self.defect, self._defects = np.inf, deque[float](maxlen=_MEMORY)
         self._assembler = KernelAssembler(domain, settings)
-        self._linear = LinearSolver(
-            domain, "gmres", fill=int(len(domain.mesh.points) > _LARGE_MESH)
-        )
+        is_large = len(domain.mesh.points) > _LARGE_MESH
+        self._linear = LinearSolver(domain, "gmres", fill=int(is_large))
         # A state from a coarser mesh is close already, and the paper's τ and ν change more from
-        # one step to the next than a better linear solve would gain.
+        # one step to the next than a better linear solve would gain. A large mesh can stall on that.
         close = start.stepping.get("stage", 0) > 0 and domain.metrics is None
-        self._reduction = _ROUGH_REDUCTION if close else _REDUCTION
+        self._reduction = _ROUGH_REDUCTION if close and not is_large else _REDUCTION
         ahead, self._frontal_height = forebody(domain.mesh, domain.kinds, domain.stream)
         self._ahead = ahead[domain.nodes]
         self._courant = np.full_like(self.state, _FIRST_COURANT)  # four columns, to be shared
