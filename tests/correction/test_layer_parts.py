@@ -68,3 +68,9 @@ def test_the_jacobian_is_that_of_the_residuals(method, inverse_dt):
         expected = (term.residuals(layer.moved(change)) - term.residuals(layer.moved(-change))) / 2
         found = jacobian @ change[term.columns][..., None]
         np.testing.assert_allclose(found, expected, atol=1e-4 * abs(expected).max() + 1e-14)
+
+
+def test_a_face_of_few_edges_between_corners_stays_flat():
+    square = [(2, -1), (1, -1), (0, -1), (0, -0.3), (0, 0.3), (0, 1), (1, 1), (2, 1)]
+    x, y = smooth_wall(np.array(square, float)).points.T
+    np.testing.assert_allclose(np.minimum(x, 1 - abs(y)), 0, atol=1e-6)

@@ -16,7 +16,11 @@ _ENTROPY_WEIGHT = 3.0
 """Entropy fixes the stagnation pressure, yet changes little as the gas comes to rest."""
 _SLOW = 0.1
 """Below this Mach number the direction of the flow is hardly defined."""
-_NEAR_WALL, _FEM_SPEED_ERROR = 0.15, 0.9
+_ENTHALPY_WEIGHT = 3.0
+_NEAR_WALL = 0.15
+"""The share of a ray in which the FEM's gas may be slowed by its false entropy layer."""
+_SURE_SHARE = 0.9
+"""The true Mach number through an exit is at least this share of the FEM's."""
 _AT_NOSE, _SHORT_WALL = 1e-6, 1e-3
 
 
@@ -63,7 +67,7 @@ def _shock_velocity(local: Local, at: Places) -> np.ndarray:
     return at.inverse_dt * (local.shock - at.earlier.shock)
 
 
-def metric(local: Local, at: Places) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _metric(local: Local, at: Places) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The gradients of ``along`` and of ``outward``, and the area of their unit square."""
     ray = local.shock - at.wall
     tangent = at.wall_slope + at.outward * (local.shock_slope - at.wall_slope)
@@ -75,7 +79,7 @@ def euler(local: Local, at: Places) -> np.ndarray:
     """Mass, two momenta, entropy and, in steady flow, total enthalpy."""
     gas, axis = at.region.gas, at.region.fem.frame.axis
     log_pressure, velocity, log_p_over_rho = local.outputs[0], local.outputs[1:3], local.outputs[3]
-    grad_along, grad_outward, area = metric(local, at)
+    grad_along, grad_outward, area = _metric(local, at)
     d_dx, d_dy = grad_along[:, None] * local.by_along + grad_outward[:, None] * local.by_outward
     if at.inverse_dt:
         u, v = velocity - at.outward * _shock_velocity(local, at)
@@ -97,7 +101,9 @@ def euler(local: Local, at: Places) -> np.ndarray:
     weight = np.sqrt(abs(area) * at.shares / (sound_squared + speed_squared))
     excess = enthalpy + speed_squared / 2 - (gas.free_enthalpy + 0.5)
     steady = (not at.inverse_dt) * np.sqrt(at.shares) * excess / sound_squared
-    return np.array([weight * mass, *weight * momentum, weight * entropy, 3 * steady])
+    return np.array(
+        [weight * mass, *weight * momentum, weight * entropy, _ENTHALPY_WEIGHT * steady]
+    )
 
 
 def _in_sound_speeds(difference: np.ndarray, outputs: np.ndarray, at: Places) -> np.ndarray:
@@ -139,5 +145,5 @@ def exits(local: Local, at: Places) -> np.ndarray:
     difference = _in_sound_speeds(local.outputs - fem, fem, at)
     wave = difference[0] / gas.properties(fem[0], fem[3])[1] - _dot(difference[1:3], normal)
     incoming = (1 - by_wall) * known * (1 - fem_mach).clip(min=0) * wave
-    least = np.maximum(by_wall, (_FEM_SPEED_ERROR * fem_mach).clip(max=1))
+    least = np.maximum(by_wall, (_SURE_SHARE * fem_mach).clip(max=1))
     return np.asarray(np.sqrt(at.shares) * np.array([incoming, (least - mach).clip(min=0)]))

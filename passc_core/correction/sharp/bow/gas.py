@@ -13,6 +13,8 @@ from passc_core.physics.gas import FreeStream
 
 _BISECTIONS = 48
 _GREATEST_COMPRESSION = 40.0
+_LEAST_NORMAL_MACH = 0.7
+"""A trial curve may lie flatter than a Mach wave. Down to this, the pressure behind it is positive."""
 
 
 def outputs_of(states: np.ndarray) -> np.ndarray:
@@ -48,7 +50,7 @@ class ScaledGas:
 
     def behind_shock(self, normal: np.ndarray, speed: np.ndarray | float = 0.0) -> np.ndarray:
         """The Rankine-Hugoniot outputs. The unit ``normal`` and the shock's ``speed`` point downstream."""
-        inflow = np.maximum(normal[0] - speed, 0.7 / self.stream.mach)
+        inflow = np.maximum(normal[0] - speed, _LEAST_NORMAL_MACH / self.stream.mach)
         if self.stream.equilibrium is None:
             compression = shocks.density_ratio(inflow * self.stream.mach, self.stream.gas.gamma)
         else:

@@ -7,6 +7,7 @@ import numpy as np
 from passc_core.correction.method import Unsuitable
 from passc_core.correction.sharp.bow.layer import Layer
 from passc_core.correction.sharp.bow.pocket import holds_the_pocket
+from passc_core.correction.sharp.bow.region import PAST_SONIC
 from passc_core.correction.sharp.bow.starting import SMEARED
 from passc_core.geometry.mesh import cross
 
@@ -23,9 +24,11 @@ _LARGEST_NOSE_SHIFT, _LARGEST_STANDOFF_ERROR = 0.6, 0.2
 _LEAST_MISFIT, _MISFIT_PER_WIDTH = 0.02, 0.5
 """How far the FEM's smooth field may be off: a little, and more as its shock fills more of the layer."""
 _LEAST_GAIN = 3.0
+"""The true error may be this many times the estimate, and must still be less than the FEM's."""
 _LEAST_CONVERGENCE = 2.0
 """Even at a kink, halving the spans leaves at most half of the error."""
 _STRETCHES, _SETTLED = 10, 0.005
+"""The wall is judged in so many parts. This error in log pressure passes, however near the FEM is."""
 
 _ALONG, _OUTWARD = ((np.arange(count) + 0.5) / count for count in (160, 48))
 
@@ -36,6 +39,10 @@ class Errors:
 
     standoff: float
     field: float
+
+    @property
+    def largest(self) -> float:
+        return max(self.standoff, self.field)
 
 
 def _areas(points: np.ndarray) -> np.ndarray:
@@ -80,10 +87,8 @@ def fem_misfit(layer: Layer, smeared_too: bool = False) -> float:
 def judge(layer: Layer, rougher: Layer, residual: float) -> Errors:
     """The estimated errors, from a ``rougher`` training and the ``residual`` at unseen points."""
     shock = layer.shock_at(_ALONG)
-    is_unfolded = (_areas(layer.points(_ALONG, _OUTWARD)) > 0).all() and (
-        np.diff(shock[:, 1]) > 0
-    ).all()
-    if not (is_unfolded and residual < _LARGEST_RESIDUAL):
+    rays_are_apart = (_areas(layer.points(_ALONG, _OUTWARD)) > 0).all()
+    if not (rays_are_apart and (np.diff(shock[:, 1]) > 0).all() and residual < _LARGEST_RESIDUAL):
         raise Unsuitable("the equations could not be met behind one smooth shock")
     if not _agrees_with_fem(layer):
         raise Unsuitable(
@@ -135,5 +140,5 @@ def _wall_pressure_is_surer(layer: Layer, rougher: Layer) -> bool:
 def _wall_error(layer: Layer) -> float:
     """What the wall's unknown shape between its nodes may do, over the lesser of its size and the layer's."""
     wall = layer.region.wall
-    size = min(1.0, float(np.ptp(wall.points[abs(wall.angles) < 1, 1])))
-    return float(wall.doubts.mean()) / size
+    height = np.ptp(wall.points[abs(wall.angles) < PAST_SONIC, 1]) or 1.0  # a point has none
+    return float(wall.doubts.mean() / min(height, 1.0))

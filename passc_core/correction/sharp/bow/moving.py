@@ -22,6 +22,7 @@ from passc_core.correction.sharp.bow.storing import outcome
 
 _DAMPING = 1e-9
 _NEWTON_STEPS, _CONVERGED = 4, 0.5
+"""A time step is over when an iteration leaves more than this share of the objective."""
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,8 @@ class MovingMethod:
 
     def __init__(self, region: Region, frames: Mapping[float, Captured], window: float) -> None:
         self._region, self._window, self._frames = region, window, list(frames.values())
-        self._second = region.gas.stream.speed / region.fem.frame.unit
-        self._times = self._second * np.array(list(frames))
+        self._per_second = region.gas.stream.speed / region.fem.frame.unit
+        self._times = self._per_second * np.array(list(frames))
         if len(frames) < 2:
             raise Unsuitable("the shock is still moving, and too few of the stored frames show it")
         self._steps = 0
@@ -90,6 +91,7 @@ class MovingMethod:
         left = (_ROUGH.steps if self._rougher is None else _STEPS) - self._steps - 1
         time = self._times[-1] - left * self._dt
         layer = _carried_on(self._previous, self._layer, 1.0)
+        # BDF2's rate is 3 / 2dt times the change from a state that is carried on by a third of a step.
         self._objective.step_from(
             _carried_on(self._previous, self._layer, 1 / 3), (1.0 if is_first else 1.5) / self._dt
         )
@@ -130,9 +132,9 @@ class MovingMethod:
         layer, unseen = self._layer, Objective(self._layer, HELD_OUT_POINTS)
         unseen.step_from(_carried_on(self._earliest, self._previous, 1 / 3), 1.5 / self._dt)
         errors = judge(layer, self._rougher, sum(unseen.losses(layer).values()) ** 0.5)
-        back = (self._second * self._window - self._times[-1]) / self._dt
+        back = (self._per_second * self._window - self._times[-1]) / self._dt
         layers = [_carried_on(self._previous, layer, back), layer]
-        times = [self._window, self._times[-1] / self._second]
+        times = [self._window, self._times[-1] / self._per_second]
         return outcome(layers, times, errors, self._drift(len(self._frames) - 2))
 
 

@@ -18,16 +18,20 @@ _CONCAVE = np.radians(2.0)
 _RECOMPRESSION = 0.15
 """So does one on which the log pressure of supersonic gas rises by this much."""
 _BEYOND_FRONT = 1.1
+"""The FEM's front is lost just short of the boundary, so rays may end this much further to the side."""
 _CLEARLY_SUPERSONIC = 1.25
+"""A Mach number of the FEM's at which the true flow is supersonic too."""
 _FAN_LEAN, _FAN_SAMPLES = np.radians(30.0), 128
 """An expansion's last Mach line leans at least this far back from the next wall's normal."""
-_SHOULDER = 0.2
-"""A shoulder that turns the gas that far within this share of the stand-off acts as a corner."""
+_SHOULDER, _STRAIGHTENING = 0.2, 30
+"""A shoulder acts as a corner if it turns the gas that far within this share of the stand-off, and
+the wall after it turns so many times less."""
 PAST_SONIC = np.radians(65.0)
 """On a convex wall that has turned this far, the gas is supersonic."""
 _WALL_EASING, _SHOCK_EASING = 0.3, 2.0
 """Over how many local lengths or radians the spacing of the rays' two ends may change."""
-_SMALLEST_SCALE, _GROWTH = 0.03, 1.0
+_SMALLEST_SCALE = 0.03
+"""Over the stand-off: the length that the flow is given at a corner, where it has none."""
 _RAYS, _MOST_OBSTACLES = 4001, 300
 
 
@@ -89,7 +93,7 @@ def _up_to_corner(side: Wall, sign: int) -> Wall:
     before, after = (
         abs(np.interp(arcs + step, arcs, turned) - turned) for step in (-_SHOULDER, _SHOULDER)
     )
-    ends_shoulder = (turned > PAST_SONIC) & (before > _FAN_LEAN) & (after < before / 30)
+    ends_shoulder = (turned > PAST_SONIC) & (before > _FAN_LEAN) & (after < before / _STRAIGHTENING)
     ends = (side.is_corner & (arcs > 0)) | (ends_shoulder & (arcs + _SHOULDER < arcs[-1]))
     if not ends.any():
         return side
@@ -140,9 +144,9 @@ def _region(fem: Captured, gas: ScaledGas, wall: Wall) -> Region:
     """Rays are spaced evenly in the wall's turning and in distance over the local length of the flow."""
     lengths, arcs = fem.reach(wall.points, wall.normals), wall.arcs
     steps, turns = np.diff(arcs), abs(np.diff(wall.angles))
-    # That length is the layer's thickness or the wall's radius, and grows only gently from either.
+    # That length is the layer's thickness or the wall's radius, and grows no faster than the arc.
     scales = (steps / (steps / lengths[1:] + turns)).clip(min=_SMALLEST_SCALE)
-    growth = _GROWTH * arcs[1:]
+    growth = arcs[1:]
     scales = np.minimum(
         np.minimum.accumulate(scales - growth) + growth,
         np.minimum.accumulate((scales + growth)[::-1])[::-1] - growth,

@@ -71,7 +71,7 @@ class SteadyMethod:
 
     def _end_level(self) -> None:
         layer, rougher, progress = self._layer, self._rougher, self._progress
-        is_good = rougher and max(vars(difference(layer, rougher)).values()) < _GOOD_ENOUGH
+        is_good = rougher and difference(layer, rougher).largest < _GOOD_ENOUGH
         is_hopeless = rougher and (
             sum(self._objective.losses(layer).values()) > HOPELESS
             or (layer.size > _MOST_WEIGHTS / 3 and not holds_the_pocket(layer))

@@ -103,8 +103,9 @@ def _on_the_wall(outline: np.ndarray) -> np.ndarray:
     nodes = outline[np.append(True, lengths > 1e-3 * longer_neighbour)]
     turns = abs(np.diff(_edges(nodes)[1]))
     bent = np.flatnonzero(np.concatenate([[True], turns > _STRAIGHT, [True]]))
-    is_short = np.diff(bent) <= _LONGEST_SPLIT + 1
-    kept = np.append(np.repeat(~is_short, np.diff(bent)), True)
+    is_sharp = np.pad(turns, 1, constant_values=np.pi)[bent] > _SURE_CORNER
+    is_line = (np.diff(bent) > _LONGEST_SPLIT + 1) | (is_sharp[:-1] & is_sharp[1:])
+    kept = np.append(np.repeat(is_line, np.diff(bent)), True)
     kept[bent] = True
     return nodes[kept]
 
