@@ -4,7 +4,7 @@ usage: python benchmarks/large_results.py [stock] [growth] [ranks]      (all thr
 
 stock   2 million unstructured cells, against the filters that would be used by hand
 growth  20 million cells against 2 million, with the peak memory; it needs 6 GB
-ranks   8 million cells on two ranks against one; it needs two idle cores
+ranks   8 and 20 million cells on two ranks against one; it needs two idle cores
 """
 
 from __future__ import annotations
@@ -117,9 +117,11 @@ def main(parts: list[str]) -> None:
                 f"{name}: {growth:.1f} times as long, peak {1 + peak / large['data']:.2f} times the data"
             )
     if "ranks" in parts:
-        one, two = measured("8 million"), measured("8 million", ranks=2)
-        for name in BY_HAND:
-            print(f"{name}: {one[name]['wall'] / two[name]['wall']:.2f} times as fast on two ranks")
+        for size in ("8 million", "20 million"):
+            one, two = measured(size), measured(size, ranks=2)
+            for name in BY_HAND:
+                gain = one[name]["wall"] / two[name]["wall"]
+                print(f"{name}: {gain:.2f} times as fast on two ranks")
 
 
 if __name__ == "__main__":
