@@ -31,7 +31,7 @@ def find_walls(boundary: Boundary) -> list[np.ndarray]:
     gas, walls = _GasAtFaces(boundary), []
     for faces in _connected(boundary, np.flatnonzero(gas.may_be_wall)):
         is_tight = gas.is_island(faces) or (gas.is_stopped(faces) and not gas.finds_an_exit(faces))
-        walls += [faces] if is_tight else _connected(boundary, faces[~gas.leaks(faces)])
+        walls += [faces] if is_tight else _connected(boundary, gas.without_exits(faces))
     bodies = [
         faces
         for faces in _bridged(boundary, walls)
@@ -71,8 +71,19 @@ class _GasAtFaces:
         if not ramps.any():
             return ramps
         # So is the rest of its plane, where a smeared shock has not turned the gas yet.
-        planes = np.round(rim.unit_normals * 300) @ 1000.0 ** np.arange(rim.faces.shape[1])
-        return ramps | (rim.outermost & np.isin(planes, planes[ramps]) & (facing < _HEAD_ON))
+        return ramps | (rim.outermost & self._lie_like(ramps) & (facing < _HEAD_ON))
+
+    def _lie_like(self, chosen: np.ndarray) -> np.ndarray:
+        """A mask of the faces that have the normal of one of those chosen."""
+        normals = self._rim.unit_normals
+        planes = np.round(normals * 300) @ 1000.0 ** np.arange(normals.shape[1])
+        return np.isin(planes, planes[chosen])
+
+    def without_exits(self, faces: np.ndarray) -> np.ndarray:
+        """Near a ramp's tip a thin shock layer lies within the first cells, so gas seems to leak there."""
+        leaks, facing = self._leaks(faces), self._facing[faces]
+        is_ramp = (facing > PARALLEL) & (facing < _HEAD_ON) & self._rim.outermost[faces]
+        return faces[~leaks | (is_ramp & self._lie_like(faces[is_ramp & ~leaks])[faces])]
 
     def is_island(self, faces: np.ndarray) -> bool:
         return not self._on_open_boundary[self._rim.joints[faces]].any()
@@ -94,7 +105,7 @@ class _GasAtFaces:
         frontal = self._facing[faces].clip(min=0) @ areas
         return bool(abs(fast.sum()) > max(0.9 * abs(fast).sum(), 0.15 * frontal))
 
-    def leaks(self, faces: np.ndarray) -> np.ndarray:
+    def _leaks(self, faces: np.ndarray) -> np.ndarray:
         """Face by face. In a boundary layer or a wake the gas leaves slowly, but squarely."""
         through, speed = self._through[faces], self._speed[faces]
         is_expanded = self._pressure[faces] < self._pressure.max() / 2
