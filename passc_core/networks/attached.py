@@ -12,7 +12,7 @@ from typing import Callable
 
 import numpy as np
 
-from passc_core.networks.fitted import smoothstep
+from passc_core.networks.front import smoothstep
 from passc_core.physics.gas import FreeStream
 
 

@@ -11,6 +11,7 @@ import passc_core
 from passc_core import InputError
 from passc_core.cases.loading import known_keys, load_case, parse_overrides
 from passc_core.cli.points import read_points
+from passc_core.runs.archives import IMPORTED_VERSION
 
 
 @pytest.mark.parametrize(
@@ -133,7 +134,7 @@ def edit_manifest(run, change):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda m: m.update(version=3), "upgrade PASSC"),
+        (lambda m: m.update(version=IMPORTED_VERSION + 1), "upgrade PASSC"),
         (lambda m: m.pop("stream"), "damaged"),
         (lambda m: m["frames"][-1].update(file="../elsewhere.vtu"), "outside its folder"),
         (lambda m: m["corrections"][0].update(folder="/"), "outside its folder"),
