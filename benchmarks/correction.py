@@ -56,6 +56,8 @@ def judged(name: str, case: Case, folder: Path) -> Verdict:
 
     found = compared(case, run, card, folder / "finer")
     field = found["field"]
+    if "marched" in found:  # the estimate is for that part alone
+        estimates["marched"] = estimates.pop("field")
     verdict = Verdict(
         any(own.passc > own.fem + own.uncertainty for own in found.values()),
         field.passc <= max(field.fem / _GAIN, field.uncertainty) if case.one_bow_shock else None,

@@ -4,7 +4,7 @@ Without theory, truth is extrapolated at first order from the run's mesh and one
 the size. The change between the two is taken as its uncertainty. That covers any order above 0.6,
 which is the FEM's on the cylinder's stand-off. A smeared shock cannot be extrapolated, so the field is
 compared behind it. "domain" compares the whole domain with the finer mesh itself, within Roache's
-grid convergence index.
+grid convergence index, and "marched" does so for the part that a fit of attached shocks covers.
 """
 
 from collections.abc import Iterable
@@ -24,7 +24,7 @@ from passc_core.measures.scoring import measure_run
 from passc_core.physics.shock_layer import exact_shock_layer
 from passc_core.reading.flow import Flow
 from passc_core.reading.settings import Settings
-from passc_core.runs.folder import Run
+from passc_core.runs.folder import NETWORK, Run
 
 _EXACT = 1e-5
 _ROACHE = 1.25
@@ -136,12 +136,16 @@ def _with_finer(run: Run, card: dict[str, Any], finer: Run) -> dict[str, Compari
     )
     on_wall = sampled(places - 0.02 * normals, slice(1))
     points, areas = _spread(mesh)
-    fem, passc, fine = everywhere = sampled(points)
-    change = _error(fem, fine, areas)
+    everywhere = sampled(points)
     found = {
         "wall": _extrapolated(on_wall, np.linalg.norm(normals, axis=1)),
-        "domain": Comparison(change, _error(passc, fine, areas), _ROACHE * change),
+        "domain": _beside_finer(everywhere, areas),
     }
+    with np.load(run.file(run.correction().folder, NETWORK)) as stored:
+        if "handover" in stored:
+            is_disturbed = (abs(everywhere[1] - 1) > _EXACT).any(axis=0)
+            rows = is_disturbed & (points @ run.stream.direction <= stored["handover"][0])
+            found["marched"] = _beside_finer([own[:, rows] for own in everywhere], areas[rows])
     if card["fem"]["standoff"] is None:
         return found | {"field": found["domain"]}
     standoffs = card["fem"], card["passc"], passc_core.measure(finer)["fem"]
@@ -151,6 +155,12 @@ def _with_finer(run: Run, card: dict[str, Any], finer: Run) -> dict[str, Compari
         "field": _extrapolated([own[:, in_layer] for own in everywhere], areas[in_layer]),
         **found,
     }
+
+
+def _beside_finer(values: list[np.ndarray], weights: np.ndarray) -> Comparison:
+    fem, passc, fine = values
+    change = _error(fem, fine, weights)
+    return Comparison(change, _error(passc, fine, weights), _ROACHE * change)
 
 
 def _extrapolated(values: list[np.ndarray], weights: np.ndarray) -> Comparison:
