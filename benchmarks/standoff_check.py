@@ -43,7 +43,9 @@ def independent_standoffs(run: Run) -> list[float]:
     points = ((places[:, 1:] + places[:, :-1]) / 2).reshape(2, -1).T
     stream = run.stream
     found = passc_core.probe(run, points @ stream.axes, "fem")
-    velocity = np.column_stack([found["velocity_x"], found["velocity_y"]]) @ stream.axes.T / stream.speed
+    velocity = (
+        np.column_stack([found["velocity_x"], found["velocity_y"]]) @ stream.axes.T / stream.speed
+    )
     pressure = found["pressure"] / (stream.density * stream.speed**2)
     states = np.array([found["density"] / stream.density, *velocity.T, pressure])
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from passc_core.geometry.batches import Map, batches
 from passc_core.geometry.grouping import spread
 from passc_core.geometry.mesh import cross
 
@@ -19,20 +20,27 @@ _FRAMES = {
 _FACES_AT_ONCE = 20_000  # keeps the pairs of face and ray to some tens of megabytes
 
 
-def coverage(corners: np.ndarray, normals: np.ndarray, points: np.ndarray) -> np.ndarray:
+def coverage(
+    corners: np.ndarray, normals: np.ndarray, points: np.ndarray, each: Map = map
+) -> np.ndarray:
     """``corners`` is (faces, d, d): edges in 2D or triangles in 3D, with outward ``normals``."""
     frame = _FRAMES[points.shape[1]]
-    corners, normals, points = corners @ frame, normals @ frame, points @ frame
-    rays, count = _Rays(points[:, :-1]), np.zeros(len(points))
-    for start in range(0, len(corners), _FACES_AT_ONCE):
-        shadows = corners[start : start + _FACES_AT_ONCE, :, :-1]
+    points = points @ frame
+    rays = _Rays(points[:, :-1])
+
+    def crossings(batch: slice) -> tuple[np.ndarray, np.ndarray]:
+        """The rays that cross these faces, with 1 where they leave and -1 where they enter."""
+        faces, outwards = corners[batch] @ frame, normals[batch] @ frame
+        shadows = faces[:, :, :-1]
         face, ray = rays.near(shadows.min(axis=1), shadows.max(axis=1))
         hit = _surround_origin(shadows[face] - points[ray, None, :-1])
-        face, ray = start + face[hit], ray[hit]
-        leaving = np.sign(normals[face, -1])
-        ahead = ((corners[face, 0] - points[ray]) * normals[face]).sum(axis=1) * leaving > 0
-        count += np.bincount(ray, leaving * ahead, len(points))
-    return count
+        face, ray = face[hit], ray[hit]
+        leaving = np.sign(outwards[face, -1])
+        ahead = ((faces[face, 0] - points[ray]) * outwards[face]).sum(axis=1) * leaving > 0
+        return ray[ahead], leaving[ahead].astype(np.int8)
+
+    ray, leaving = map(np.concatenate, zip(*each(crossings, batches(len(corners), _FACES_AT_ONCE))))
+    return np.bincount(ray, leaving, len(points))
 
 
 def _surround_origin(shadows: np.ndarray) -> np.ndarray:

@@ -8,14 +8,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Callable
 
 import numpy as np
 
+from passc_core.geometry.batches import Map, batches
 from passc_core.geometry.coverage import coverage
 from passc_core.geometry.grouping import coincident, first_alike
-
-Coverage = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 
 _LOOK_BEYOND = 0.05
 """In face sizes: past the sliver at a hanging node on a curve, but short of a thin body's far side."""
@@ -43,7 +41,7 @@ class Rim:
 
     @cached_property
     def areas(self) -> np.ndarray:
-        return np.linalg.norm(self.normals, axis=1)
+        return _lengths(self.normals)
 
     @cached_property
     def unit_normals(self) -> np.ndarray:
@@ -59,7 +57,7 @@ class Rim:
 
     def mean(self, nodal: np.ndarray) -> np.ndarray:
         """Nodal values at the faces' centres."""
-        return sum(nodal[corner] for corner in self.faces.T) / self.faces.shape[1]
+        return sum(nodal.take(corner, axis=0) for corner in self.faces.T) / self.faces.shape[1]
 
     def with_slivers(self, sides: np.ndarray) -> np.ndarray:
         """A mask of flat sides, with the faces on them that are too thin to have a true normal.
@@ -67,9 +65,8 @@ class Rim:
         In single precision, a boundary layer's first cells are hardly thicker than the rounding.
         """
         rounding = _SINGLE_PRECISION * abs(self.centres).max()
-        lengths = np.linalg.norm(
-            self.points[self.faces[:, 1]] - self.points[self.faces[:, 0]], axis=1
-        )
+        first, second = (self.points.take(self.faces[:, end], axis=0) for end in (0, 1))
+        lengths = _lengths(second - first)
         heights = self.areas if self.faces.shape[1] == 2 else self.areas / lengths
         slivers = np.flatnonzero(~sides & (np.minimum(heights, lengths) < rounding / _HULL_SLACK))
         sides, left = sides.copy(), np.flatnonzero(sides)
@@ -82,6 +79,11 @@ class Rim:
             sides[slivers[off_side < 10 * rounding]] = True
             left = left[~alike]
         return sides
+
+
+def _lengths(vectors: np.ndarray) -> np.ndarray:
+    """Several times quicker than `np.linalg.norm` on many short vectors."""
+    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
 
 
 def _sizes(areas: np.ndarray, dimension: int) -> np.ndarray:
@@ -100,40 +102,36 @@ def find_joints(points: np.ndarray, faces: np.ndarray) -> np.ndarray:
     """For each point, the one that stands for all the faces' nodes at that place."""
     joints = np.arange(len(points))
     used = np.flatnonzero(np.bincount(faces.ravel(), minlength=len(points)))
-    lengths = np.linalg.norm(points[faces] - points[np.roll(faces, 1, axis=1)], axis=2)
+    corners = [points.take(corner, axis=0) for corner in faces.T]
+    lengths = np.array([_lengths(end - corners[index - 1]) for index, end in enumerate(corners)])
     shortest = lengths[lengths > 1e-9 * lengths.max()].min()  # shorter ones are collapsed
-    joints[used] = used[coincident(points[used], 0.05 * shortest)]
+    joints[used] = used[coincident(points.take(used, axis=0), 0.05 * shortest)]
     return joints
 
 
 def find_rim(
-    points: np.ndarray,
-    faces: np.ndarray,
-    polygons: np.ndarray | None = None,
-    coverage: Coverage = coverage,
+    points: np.ndarray, faces: np.ndarray, polygons: np.ndarray | None = None, each: Map = map
 ) -> Rim:
-    """From outward faces that only one cell has. ``polygons`` numbers what each was split from.
-
-    The ``coverage`` is most of the work, so a caller on several ranks brings one that shares it.
-    """
-    joints, normals = find_joints(points, faces)[faces], area_vectors(points[faces])
+    """From outward faces that only one cell has. ``polygons`` numbers what each was split from."""
+    joints, normals = find_joints(points, faces)[faces], area_vectors(points.take(faces, axis=0))
     polygons = np.arange(len(faces)) if polygons is None else polygons
     collapsed = (joints == np.roll(joints, 1, axis=1)).any(axis=1) | ~normals.any(axis=1)
     unmatched, repeated = _twins(points, joints, normals, polygons)
     origins = np.flatnonzero(unmatched & ~collapsed)
-    faces, joints, normals, repeated = (a[origins] for a in (faces, joints, normals, repeated))
-    corners, areas = points[faces], np.linalg.norm(normals, axis=1, keepdims=True)
-    centres = corners.mean(axis=1)
-    outermost = _on_convex_hull(centres, normals / areas)
-    exposed, inner = ~repeated, np.flatnonzero(~outermost)
+    faces, joints, normals = (a.take(origins, axis=0) for a in (faces, joints, normals))
+    corners, areas = points.take(faces, axis=0), _lengths(normals)[:, None]
+    centres = np.einsum("ijk->ik", corners) / faces.shape[1]
+    outermost = _on_convex_hull(centres, normals / areas, each)
+    exposed, inner = ~repeated[origins], np.flatnonzero(~outermost)
     if len(inner):
         reach = _LOOK_BEYOND * _sizes(areas, faces.shape[1]) * normals / areas
-        is_seam = coverage(corners, normals, (centres + reach)[inner]) > 0.5
+        is_seam = coverage(corners, normals, (centres + reach)[inner], each) > 0.5
         exposed[inner[is_seam]] = False
         if is_seam.any() and len(inner := inner[exposed[inner]]):
-            shared = inner[coverage(corners, normals, (centres - reach / 10)[inner]) > 1.5]
+            shared = inner[coverage(corners, normals, (centres - reach / 10)[inner], each) > 1.5]
             exposed[shared] = ~_overlain(centres[shared], normals[shared])
-    return Rim(points, *(a[exposed] for a in (faces, joints, normals, outermost, origins)))
+    of_faces = faces, joints, normals, outermost, origins
+    return Rim(points, *(a.compress(exposed, axis=0) for a in of_faces))
 
 
 def _overlain(centres: np.ndarray, normals: np.ndarray) -> np.ndarray:
@@ -155,16 +153,16 @@ def _twins(
     owner, joint = np.divmod(np.unique(polygons[:, None] * len(points) + joints), len(points))
     first = first_alike(np.bincount(owner, label[joint]))[polygons]
     net = np.column_stack([np.bincount(first, part) for part in normals.T])
-    gross = np.bincount(first, np.linalg.norm(normals, axis=1))
-    return (np.linalg.norm(net, axis=1) > 0.1 * gross)[first], first != polygons
+    gross = np.bincount(first, _lengths(normals))
+    return (_lengths(net) > 0.1 * gross)[first], first != polygons
 
 
-def _on_convex_hull(centres: np.ndarray, unit_normals: np.ndarray) -> np.ndarray:
+def _on_convex_hull(centres: np.ndarray, unit_normals: np.ndarray, each: Map) -> np.ndarray:
     """Whether none of the faces that lie furthest out, in many directions, is beyond each face."""
     centres = centres - centres.mean(axis=0)
     extent = np.ptp(centres, axis=0).clip(min=1e-300)
-    ways = _PROBES[len(extent)] / extent
-    extremes = centres[sorted({int((centres @ way).argmax()) for way in ways})]
+    ways = list(_PROBES[len(extent)] / extent)
+    extremes = centres[sorted(set(each(lambda way: int((centres @ way).argmax()), ways)))]
 
     def is_outermost(faces: slice) -> np.ndarray:
         own, normals = centres[faces], unit_normals[faces]
@@ -173,5 +171,4 @@ def _on_convex_hull(centres: np.ndarray, unit_normals: np.ndarray) -> np.ndarray
         squared_distance = squares - 2 * extremes @ own.T + 1e-14 * (extent @ extent)
         return ~((rise > 0) & (rise**2 > _HULL_SLACK**2 * squared_distance)).any(axis=0)
 
-    starts = range(0, len(centres), _IN_CACHE)
-    return np.concatenate([is_outermost(slice(start, start + _IN_CACHE)) for start in starts])
+    return np.concatenate(list(each(is_outermost, batches(len(centres), _IN_CACHE))))

@@ -32,19 +32,17 @@ class Inflow:
 
 def find_inflow(rim: Rim, normals: np.ndarray, values: Values, given: np.ndarray | None) -> Inflow:
     """``normals`` are the rim's in space. Data without a velocity is taken to flow along x."""
-    nodes = rim.faces.ravel()
-    assumed = np.eye(3)[0] if given is None else given
-    velocity = (
-        values["velocity"][nodes] if "velocity" in values else np.tile(assumed, (nodes.size, 1))
-    )
-    influx = -(velocity * np.repeat(normals, rim.faces.shape[1], axis=0)).sum(axis=1)
+    assumed = np.broadcast_to(np.eye(3)[0] if given is None else given, (len(rim.points), 3))
+    velocity = values.get("velocity", assumed)
+    influx = -np.einsum("ijk,ik->ij", velocity.take(rim.faces, axis=0), normals)
     entering = influx > 0
     if not entering.any():
         raise InputError(
             "No gas flows into the domain, so there is no free stream; choose another time or "
             "dataset."
         )
-    nodes, velocity, influx = nodes[entering], velocity[entering], influx[entering]
+    nodes, influx = rim.faces[entering], influx[entering]
+    velocity = velocity.take(nodes, axis=0)
 
     def median(samples: np.ndarray) -> float:
         order = np.argsort(samples)
@@ -57,7 +55,7 @@ def find_inflow(rim: Rim, normals: np.ndarray, values: Values, given: np.ndarray
     weights = influx * (deviation <= _OUTLIER * typical + 1e-12)
     weights /= weights.sum()
     return Inflow(
-        {role: weights @ array[nodes] for role, array in values.items()},
+        {role: weights @ array.take(nodes, axis=0) for role, array in values.items()},
         unit(weights @ velocity if given is None else given),
         bool(typical < _UNIFORM),
     )

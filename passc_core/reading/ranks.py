@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import io
 import pickle
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, Callable, TypeVar
 
 import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
@@ -51,6 +51,12 @@ def gather(value: Value) -> list[Value]:
 
 def gather_lists(items: list[Value]) -> list[Value]:
     return [item for part in gather(items) for item in part]
+
+
+def each(work: Callable[[Any], Value], items: Sequence[Any]) -> list[Value]:
+    """As `map`, for items that all ranks hold: they are dealt out, and all receive the results."""
+    shares = gather([work(item) for item in items[own() :: count()]])
+    return [shares[index % len(shares)][index // len(shares)] for index in range(len(items))]
 
 
 def own_share(grid: Any) -> Any:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from passc_core.errors import InputError
-from passc_core.geometry.coverage import coverage
 from passc_core.geometry.mesh import Mesh, signed_areas
 from passc_core.geometry.plane import Plane, across
 from passc_core.geometry.rim import Rim, find_rim
@@ -99,7 +98,7 @@ def read_result(data: Any, settings: Settings) -> Result:
     layout = find_layout(pieces)
     surface, plane = layout.surface, layout.plane
     if plane is None:
-        mesh, rim = None, find_rim(surface.points, surface.triangles, surface.polygons, _coverage)
+        mesh, rim = None, find_rim(surface.points, surface.triangles, surface.polygons, ranks.each)
         # Cells along the seams have no say in the values on the boundary.
         surface = replace(surface, triangles=rim.faces, polygons=surface.polygons[rim.origins])
     else:
@@ -122,12 +121,6 @@ def stored_with(data: Any) -> dict[str, Any]:
     if data is not None and data.GetInformation().Has(data.DATA_TIME_STEP()):
         own.setdefault("pipeline_time", data.GetInformation().Get(data.DATA_TIME_STEP()))
     return dict(ranks.gather_lists(list(own.items())))
-
-
-def _coverage(corners: np.ndarray, normals: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """Each rank counts the crossings of its share of the faces."""
-    own = slice(ranks.own(), None, ranks.count())
-    return np.sum(ranks.gather(coverage(corners[own], normals[own], points)), axis=0)
 
 
 def _values(pieces: Pieces, surface: Surface) -> Values:
