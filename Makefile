@@ -1,6 +1,8 @@
 # Every target installs what it needs first, and is safe to repeat.
 BIN := .venv/bin
 DEMO := runs/demo
+# Some containers set this, and each of the tests' many processes would then compile PASSC afresh.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint setup checkpoints test-paraview-5.13 test-paraview-6
 

@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 export PATH=$PWD/.venv/bin:$PATH
 version=2.12.1.1001
 
-python -c 'from passc_core.solver.checkpoint import library; library()' 2>/dev/null && exit
+python -c 'from passc_core.solver.output.checkpoint import library; library()' 2>/dev/null && exit
 tag=$(python -c 'import sys, importlib.metadata as m; print(sys.implementation.cache_tag, m.version("mpich"), sep="-mpich-")')
 wheels=${XDG_CACHE_HOME:-$HOME/.cache}/passc/wheels/$tag
 
@@ -14,7 +14,8 @@ if ! compgen -G "$wheels/adios2-$version-*.whl" >/dev/null; then
   echo "Building ADIOS2 $version with MPI, into $wheels"
   pip install --quiet --constraint constraints.txt cmake nanobind ninja scikit-build-core setuptools_scm
   settings=()
-  for define in ADIOS2_USE_MPI=ON ADIOS2_USE_{PIP,SST,CURL,OpenSSL}=OFF CMAKE_CXX_FLAGS_RELEASE=-O1 \
+  # A checkpoint is one write of a few arrays, so optimising the library would only lengthen the build.
+  for define in ADIOS2_USE_MPI=ON ADIOS2_USE_{PIP,SST,CURL,OpenSSL,MHS,PNG,Campaign}=OFF CMAKE_CXX_FLAGS_RELEASE=-O0 \
     CMAKE_INSTALL_PYTHONDIR:STRING=. CMAKE_INSTALL_LIBDIR=adios2/lib 'CMAKE_INSTALL_RPATH=$ORIGIN;$ORIGIN/../lib'; do
     settings+=(--config-settings "cmake.define.$define")
   done

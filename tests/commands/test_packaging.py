@@ -24,8 +24,8 @@ def source(tmp_path_factory):
 
 def install(folder, requirement):
     subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-    pip = [folder / "bin" / "pip", "install", "--quiet", "--constraint", ROOT / "constraints.txt"]
-    subprocess.run([*pip, requirement], check=True)
+    pip = [folder / "bin" / "pip", "install", "--quiet", "--no-compile"]
+    subprocess.run([*pip, "--constraint", ROOT / "constraints.txt", requirement], check=True)
     return {"program": folder / "bin" / "passc", "cwd": folder}
 
 
