@@ -148,7 +148,7 @@ def score(name: str, case: Case, samples: Path, folder: Path) -> str:
         return f"left as it is, as {reason}"
     seconds, model = (
         time.process_time() - began,
-        AttachedShockField(fit.arrays, run.stream, flow.at),
+        AttachedShockField(fit.arrays, run.stream, lambda points, _: flow.at(points)),
     )
     truth = case.truth(run.stream) if case.truth else finest_march(flow, axis)
     inside, edges = scattered(flow.mesh), flow.mesh.edges_of(run.boundaries, "wall")

@@ -75,7 +75,7 @@ class AttachedShockField:
         self,
         arrays: Mapping[str, np.ndarray],
         stream: FreeStream,
-        fem: Callable[[np.ndarray], np.ndarray],
+        fem: Callable[[np.ndarray, np.ndarray | float], np.ndarray],
     ) -> None:
         self._zones, self._handover = Zones(arrays), arrays["handover"]
         self._axes, self._fem = stream.axes, fem
@@ -95,8 +95,8 @@ class AttachedShockField:
         return np.where((reach[0] <= x) & (x <= reach[1]), distance, np.nan)
 
     def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
-        """The field is steady, so ``times`` is not used."""
-        states, aligned = self._fem(points), points @ self._axes.T
+        """The fit is steady, but the FEM's field beyond it may change with ``times``."""
+        states, aligned = self._fem(points, times), points @ self._axes.T
         first, last = self._handover
         share = smoothstep((last - aligned[:, 0]) / (last - first))
         rows = (share > 0) & np.isfinite(states[:, 0])

@@ -60,7 +60,7 @@ class ShockLayerField:
 
     def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
         local, known = self._local(points), self._arrays["times"]
-        states = self._fem(points, times if len(known) > 1 else None)
+        states = self._fem(points, times)
         lateness = np.interp(np.broadcast_to(times, len(points)), known, np.arange(len(known)))
         instants = np.round(lateness * _INSTANTS)
         for instant in np.unique(instants):

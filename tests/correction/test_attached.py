@@ -39,7 +39,7 @@ def drawn(mesh, truth, stream):
 
 def corrected(flow, axis=None):
     fit = fit_attached(flow, axis)
-    return fit, AttachedShockField(fit.arrays, flow.stream, flow.at)
+    return fit, AttachedShockField(fit.arrays, flow.stream, lambda points, _: flow.at(points))
 
 
 def assert_fits(flow, truth, tolerance, axis=None):
@@ -141,6 +141,8 @@ def test_a_shock_that_the_walls_do_not_explain_is_kept_with_a_note():
     flow = drawn(mesh, with_a_jet, stream)
     (fit, model), points = corrected(flow), scattered(mesh)
     ahead, beyond = points[points[:, 0] < 0.45], points[points[:, 0] > 0.65]
+    growing = AttachedShockField(fit.arrays, stream, lambda points, time: time * flow.at(points))
+    np.testing.assert_allclose(growing.states(beyond, 2.0), 2 * flow.at(beyond))
     assert "Beyond that the field is the FEM's" in fit.notes[0]
     assert errors(model.states(ahead, 0.0), wedge(ahead))[1] < 1e-5
     np.testing.assert_array_equal(model.states(beyond, 0.0), flow.at(beyond))

@@ -43,6 +43,14 @@ def test_it_removes_the_smearing_and_leaves_the_wake(sharp):
     np.testing.assert_allclose(after["mach"][wake], before["mach"][wake], rtol=1e-9)
 
 
+def test_the_wake_keeps_moving_behind_a_shock_that_rests(sharp):
+    wake = np.column_stack([np.linspace(0.6, 1.9, 50), np.full(50, 0.52)])
+    first, last = passc_core.open_run(sharp).anchors().times[[0, -1]]
+    early, late = (passc_core.probe(sharp, wake, "fem", time)["mach"] for time in (first, last))
+    assert abs(early / late - 1).max() > 0.01
+    np.testing.assert_allclose(passc_core.probe(sharp, wake, "passc", first)["mach"], early, 1e-9)
+
+
 @pytest.mark.parametrize(
     ("case", "settings"),
     [
