@@ -21,14 +21,14 @@ from attached_cases import Floor, half_diamond, over_floor, ramp, write_case
 
 import passc_core
 from passc_core.correction.method import Unsuitable
-from passc_core.correction.sharp.attached import fit_attached
-from passc_core.correction.sharp.attached.gas import SteadyGas
-from passc_core.correction.sharp.attached.marching import march
-from passc_core.correction.sharp.attached.section import Resolution, Setting
-from passc_core.correction.sharp.attached.walls import find_outline
+from passc_core.correction.shock_fit.attached import fit_attached
+from passc_core.correction.shock_fit.attached.gas import SteadyGas
+from passc_core.correction.shock_fit.attached.marching import march
+from passc_core.correction.shock_fit.attached.section import Resolution, Setting
+from passc_core.correction.shock_fit.attached.walls import find_outline
+from passc_core.fields.attached import AttachedShockField, Zones
 from passc_core.geometry.mesh import Mesh
 from passc_core.geometry.subdivision import split_edges
-from passc_core.networks.attached import AttachedShockField, Zones
 from passc_core.physics.gas import FreeStream, Gas
 from passc_core.reading.flow import Flow
 from passc_core.runs.folder import Run

@@ -86,8 +86,8 @@ def growth(paths: list[Path]) -> None:
 def network_probe(run: Run) -> None:
     import torch
 
-    from passc_core.correction.paper.network import Network
-    from passc_core.correction.paper.presets import PRESETS
+    from passc_core.correction.network.paper.network import Network
+    from passc_core.correction.network.paper.presets import PRESETS
 
     network = Network(PRESETS[run.correction().preset], run.stream.scaled_state)
     points, times = torch.tensor(np.random.default_rng(0).random((500**2, 3))), []

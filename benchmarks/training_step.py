@@ -12,10 +12,10 @@ import numpy as np
 import torch
 
 import passc_core
-from passc_core.correction.paper.objective import TILING_PERIOD
-from passc_core.correction.paper.presets import PAPER
-from passc_core.correction.paper.problem import Problem
-from passc_core.correction.paper.training import PaperMethod
+from passc_core.correction.network.paper.objective import TILING_PERIOD
+from passc_core.correction.network.paper.presets import PAPER
+from passc_core.correction.network.paper.problem import Problem
+from passc_core.correction.network.paper.training import PaperMethod
 
 CYCLES = 2
 

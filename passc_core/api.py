@@ -143,7 +143,7 @@ def probe(
 
     The points are (n, 2); or (n, 3), which an imported run needs if its plane lies askew.
     """
-    from passc_core.networks.fields import arrays_at, probe_run
+    from passc_core.fields.run_fields import arrays_at, probe_run
 
     run, places = _run(run), np.asarray(points, float)
     names = run.placement.coordinates

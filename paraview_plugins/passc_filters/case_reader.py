@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 
 from passc_core.errors import PasscError
+from passc_core.fields.run_fields import shown_grid
 from passc_core.geometry.vtk_arrays import add_arrays
-from passc_core.networks.fields import shown_grid
 from passc_core.reading.ranks import own_share
 from passc_core.runs.folder import MANIFEST, open_run
 from passc_filters.algorithm import CASE_FILE, Algorithm, advertise_times

@@ -8,9 +8,9 @@ import numpy as np
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkImageData
 
 from passc_core.errors import PasscError
+from passc_core.fields.probing import POINT_LIMIT, fill, own_grid
+from passc_core.fields.run_fields import NetworkField
 from passc_core.geometry.plane import Plane
-from passc_core.networks.fields import NetworkField
-from passc_core.networks.probing import POINT_LIMIT, fill, own_grid
 from passc_core.reading import ranks
 from passc_core.runs.folder import open_run
 from passc_filters.algorithm import PIPELINE, Algorithm, advertise_times, run_of, warn

@@ -23,9 +23,9 @@ def view(
     state: Annotated[State, Option(help="The layout to open.")] = State.inspection,
 ) -> None:
     """Open a result in ParaView, with the plugins loaded."""
+    from passc_core.fields.run_fields import NetworkField
     from passc_core.launching.handover import hand_over
     from passc_core.measures.sources import settings_from
-    from passc_core.networks.fields import NetworkField
     from passc_core.runs.folder import MANIFEST, is_run, open_run
 
     time = options.pop("time")

@@ -8,10 +8,10 @@ from passc_core.cases.schema import TrainingSettings
 from passc_core.correction.loop import Loop
 from passc_core.correction.method import Method, Outcome, Trainer
 from passc_core.errors import InputError
+from passc_core.fields.models import UncorrectedField
+from passc_core.fields.run_fields import NetworkField
 from passc_core.files import remove
 from passc_core.geometry.subdivision import cut_along
-from passc_core.networks.fields import NetworkField
-from passc_core.networks.models import UncorrectedField
 from passc_core.progress import say
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.archives import FORMAT_VERSION, NETWORK_VERSION, write_archive
@@ -66,10 +66,10 @@ def train(run: Run, settings: TrainingSettings, resume: bool, overwrite: bool) -
 def _corrector(settings: TrainingSettings) -> Corrector:
     """PyTorch takes seconds to load, so only the method that is needed is imported."""
     if settings.preset == "sharp":
-        from passc_core.correction.sharp import choosing
+        from passc_core.correction.shock_fit import choosing
 
         return choosing.correct
-    from passc_core.correction.paper import starting
+    from passc_core.correction.network.paper import starting
 
     starting.check_device(settings)
     return starting.correct

@@ -9,7 +9,7 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The ``arrays`` that define a corrected field of one of the kinds in `networks.models`."""
+    """The ``arrays`` that define a corrected field of one of the kinds in `fields.models`."""
 
     kind: str
     arrays: dict[str, np.ndarray]

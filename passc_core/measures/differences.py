@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from passc_core.errors import FeatureNotFound
+from passc_core.fields.run_fields import is_uncorrected, probe_run
 from passc_core.geometry.interpolation import Interpolant
 from passc_core.geometry.mesh import Mesh
 from passc_core.geometry.vtk_arrays import in_3d
-from passc_core.networks.fields import is_uncorrected, probe_run
 from passc_core.physics import euler
 from passc_core.physics.gas import Gas
 from passc_core.reading.flow import Flow

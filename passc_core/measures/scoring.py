@@ -10,15 +10,15 @@ import numpy as np
 
 from passc_core.errors import FeatureNotFound, InputError
 from passc_core.features.front import Front, find_front
+from passc_core.fields.attached import AttachedShockField
+from passc_core.fields.layer import ShockLayerField
+from passc_core.fields.run_fields import AnchorField, NetworkField, stored_grid
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.measures import exact
 from passc_core.measures.forces import body_forces, drag_coefficients
 from passc_core.measures.measurement import Measurement, measure_dataset
 from passc_core.measures.quantities import enthalpy_error
 from passc_core.measures.residuals import box_residuals, held_out_boxes
-from passc_core.networks.attached import AttachedShockField
-from passc_core.networks.fields import AnchorField, NetworkField, stored_grid
-from passc_core.networks.layer import ShockLayerField
 from passc_core.reading.settings import PLANE, Settings
 from passc_core.runs.folder import Run
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from passc_core.fields.run_fields import is_uncorrected
 from passc_core.measures.measurement import Measurement
 from passc_core.measures.scoring import measure_run, score_measurement, score_run
 from passc_core.measures.sources import measure_source
-from passc_core.networks.fields import is_uncorrected
 from passc_core.reading.settings import AXISYMMETRIC, Settings
 from passc_core.reporting import charts, comparison, profiles, scorecard
 from passc_core.reporting.overlay import overlay

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
+from passc_core.fields.run_fields import stored_grid
 from passc_core.geometry.mesh import Mesh
 from passc_core.measures.differences import difference
 from passc_core.measures.measurement import Measurement
 from passc_core.measures.quantities import flow_quantities
-from passc_core.networks.fields import stored_grid
 from passc_core.reporting import grids
 from passc_core.reporting.panels import Colours, Panel, Sheet
 from passc_core.runs.folder import Run

@@ -15,10 +15,10 @@ import passc_core
 from passc_core.cases.schema import FreeStreamSettings, GasSettings
 from passc_core.cases.stream import free_stream
 from passc_core.correction.method import Unsuitable
-from passc_core.correction.sharp.attached import fit_attached
+from passc_core.correction.shock_fit.attached import fit_attached
+from passc_core.fields.attached import AttachedShockField
 from passc_core.geometry.mesh import Mesh, anticlockwise
 from passc_core.geometry.subdivision import cut_along
-from passc_core.networks.attached import AttachedShockField
 from passc_core.physics.gas import FreeStream, Gas
 from passc_core.reading.flow import Flow
 

@@ -8,10 +8,10 @@ from scipy.interpolate import BSpline
 
 import passc_core
 from passc_core.cases.schema import TrainingSettings
-from passc_core.correction.sharp.bow.objective import Objective
-from passc_core.correction.sharp.bow.wall import smooth_wall
-from passc_core.correction.sharp.choosing import correct
-from passc_core.networks.splines import DEGREE, design_matrix
+from passc_core.correction.shock_fit.bow.objective import Objective
+from passc_core.correction.shock_fit.bow.wall import smooth_wall
+from passc_core.correction.shock_fit.choosing import correct
+from passc_core.fields.splines import DEGREE, design_matrix
 
 
 @given(st.integers(0, 10**6), st.integers(1, 12))

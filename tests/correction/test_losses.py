@@ -6,14 +6,14 @@ import torch
 from support import STREAM, rectangle
 
 import passc_core
-from passc_core.correction.paper import samplers
-from passc_core.correction.paper.losses.balance import residuals, saturated_square
-from passc_core.correction.paper.losses.boundary import BoundaryLoss
-from passc_core.correction.paper.losses.data import shock_weights
-from passc_core.correction.paper.losses.entropy import entropy_hinge
-from passc_core.correction.paper.losses.volumes import StratumBalance
-from passc_core.correction.paper.objective import curriculum
-from passc_core.correction.paper.problem import Problem
+from passc_core.correction.network.paper import samplers
+from passc_core.correction.network.paper.losses.balance import residuals, saturated_square
+from passc_core.correction.network.paper.losses.boundary import BoundaryLoss
+from passc_core.correction.network.paper.losses.data import shock_weights
+from passc_core.correction.network.paper.losses.entropy import entropy_hinge
+from passc_core.correction.network.paper.losses.volumes import StratumBalance
+from passc_core.correction.network.paper.objective import curriculum
+from passc_core.correction.network.paper.problem import Problem
 from passc_core.geometry.interpolation import Interpolant
 from passc_core.physics import euler, shocks
 from passc_core.physics.control_volumes import box_rule

@@ -7,7 +7,7 @@ from support import PITOT, STANDOFF
 
 import passc_core
 from passc_core.cases.schema import TrainingSettings
-from passc_core.correction.sharp.choosing import correct
+from passc_core.correction.shock_fit.choosing import correct
 from passc_core.physics.shocks import pitot_ratio
 
 VARIABLES = ("density", "pressure", "temperature")

@@ -6,10 +6,10 @@ import pytest
 import torch
 
 import passc_core
-from passc_core.correction.paper.presets import PAPER, QUICK
-from passc_core.correction.paper.problem import Problem
-from passc_core.correction.paper.training import PaperMethod
-from passc_core.networks.fourier import FourierNetwork
+from passc_core.correction.network.paper.presets import PAPER, QUICK
+from passc_core.correction.network.paper.problem import Problem
+from passc_core.correction.network.paper.training import PaperMethod
+from passc_core.fields.fourier import FourierNetwork
 
 
 def method_for(folder, preset):

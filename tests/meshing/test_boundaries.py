@@ -8,10 +8,10 @@ from passc_core.cases.loading import load_case
 from passc_core.cases.schema import MeshSettings
 from passc_core.features.detection import detect
 from passc_core.features.front import find_front, jump_conditions
+from passc_core.fields.run_fields import stored_grid
 from passc_core.geometry.mesh import Mesh, edge_keys
 from passc_core.meshing.boundaries import tag_by_geometry
 from passc_core.meshing.shapes import generate
-from passc_core.networks.fields import stored_grid
 
 
 def test_the_papers_mesh_and_time_step():

@@ -156,7 +156,7 @@ def test_only_what_paraview_may_import_is_packed(packed):
     (allowed,) = (c["source_modules"] for c in contracts["contracts"] if "ParaView" in c["name"])
     files = packing.plugin_files()
     packages = {path.split("/")[1] for path in files if path.count("/") > 1} - {"passc_filters"}
-    assert {"physics", "networks"} <= packages <= {name.split(".")[1] for name in allowed}
+    assert {"physics", "fields"} <= packages <= {name.split(".")[1] for name in allowed}
     sources = [content for path, content in files.items() if path.endswith(".py")]
     for source in [*sources, packed.read_bytes()]:
         ast.parse(source, feature_version=(3, 9))

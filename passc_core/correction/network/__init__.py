@@ -1,0 +1,1 @@
+"""The corrections that are neural networks, trained with PyTorch."""

@@ -1,0 +1,57 @@
+"""The paper's method, set up for a run and for this machine."""
+
+from dataclasses import replace
+
+import numpy as np
+import torch
+
+from passc_core.cases.schema import TrainingSettings
+from passc_core.correction.method import Method, Outcome, Trainer
+from passc_core.correction.network.paper.presets import PRESETS
+from passc_core.correction.network.paper.problem import Problem
+from passc_core.correction.network.paper.training import PaperMethod
+from passc_core.errors import InputError
+from passc_core.progress import say
+from passc_core.runs.anchors import Anchors
+from passc_core.runs.folder import Run
+
+_WORTH_COMPILING = 300  # steps of the paper preset
+
+
+def check_device(settings: TrainingSettings) -> None:
+    if settings.device == "cuda" and not torch.cuda.is_available():
+        raise InputError('PyTorch finds no GPU here; set training.device = "cpu".')
+
+
+def correct(run: Run, anchors: Anchors, settings: TrainingSettings, train: Trainer) -> Outcome:
+    method = _method(run, anchors, settings)
+    torch.set_flush_denormal(True)  # they arise in uniform flow, and slow a CPU many times over
+    try:
+        return train(method)
+    finally:
+        torch.set_flush_denormal(False)
+
+
+def _method(run: Run, anchors: Anchors, settings: TrainingSettings) -> Method:
+    preset = PRESETS[settings.preset]
+    preset = replace(preset, epochs=settings.epochs or preset.epochs)
+    device = torch.device(
+        "cuda" if settings.device != "cpu" and torch.cuda.is_available() else "cpu"
+    )
+    method = PaperMethod(
+        Problem(anchors, run.stream, run.boundaries),
+        preset if device.type == "cpu" else replace(preset, chunk=None),
+        settings.seed,
+        settings.physics,
+        device,
+    )
+    long = (
+        method.epochs * method.epoch_steps > _WORTH_COMPILING and (settings.minutes or np.inf) > 8
+    )
+    if settings.preset == "paper" and device.type == "cpu" and long:
+        say(
+            "Compiling the network, which takes a minute or two. The paper's full training takes "
+            "many hours on a CPU."
+        )
+        method.accumulate.compile()
+    return method

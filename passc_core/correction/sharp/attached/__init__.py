@@ -1,5 +1,0 @@
-"""Attached and reflected shocks, fitted by marching downstream. See docs/attached-shocks.md."""
-
-from passc_core.correction.sharp.attached.fitting import AttachedFit, fit_attached
-
-__all__ = ["AttachedFit", "fit_attached"]

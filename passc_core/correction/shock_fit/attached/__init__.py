@@ -1,0 +1,5 @@
+"""Attached and reflected shocks, fitted by marching downstream. See docs/attached-shocks.md."""
+
+from passc_core.correction.shock_fit.attached.fitting import AttachedFit, fit_attached
+
+__all__ = ["AttachedFit", "fit_attached"]

@@ -1,0 +1,84 @@
+"""The flow on one station across the stream: smooth zones between fitted edges."""
+
+import itertools
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from passc_core.correction.shock_fit.attached.gas import SteadyGas
+from passc_core.correction.shock_fit.attached.walls import Wall
+
+_numbers = itertools.count()
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """``steps`` along the bodies, and ``nodes`` across each zone, of which ``stored`` are kept.
+
+    A wave that springs from others is fitted if its strength is at least ``weakest``. A weaker one
+    is left inside a zone.
+    """
+
+    steps: int
+    nodes: int
+    stored: int
+    weakest: float
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What stays the same throughout a march. ``axis`` is None in plane flow."""
+
+    gas: SteadyGas
+    axis: float | None
+    resolution: Resolution
+
+
+@dataclass(frozen=True, eq=False)
+class Edge:
+    """A shock or the edge of a fan, if its ``family`` is `UP` or `DOWN`; else a slip line or a wall.
+
+    An edge keeps its ``number`` from station to station, and so does a zone.
+    """
+
+    family: int
+    y: float
+    slope: float
+    wall: Wall | None = None
+    number: int = field(default_factory=lambda: next(_numbers))
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    """``states`` is (3, nodes), evenly spaced from the edge below to the edge above."""
+
+    states: np.ndarray
+    number: int = field(default_factory=lambda: next(_numbers))
+
+    @property
+    def is_uniform(self) -> bool:
+        return bool(abs(self.states - self.states[:, :1]).max() < 1e-6)
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """The gas between two walls, from below. Zone i lies between edges i and i + 1."""
+
+    edges: list[Edge]
+    zones: list[Zone]
+
+    def heights(self, index: int) -> np.ndarray:
+        """Of a zone's nodes."""
+        count = self.zones[index].states.shape[1]
+        return np.linspace(self.edges[index].y, self.edges[index + 1].y, count)
+
+    def distances_to_close(self) -> np.ndarray:
+        """For each zone, how far downstream its edges will meet; infinity if they part."""
+        widths = np.diff([edge.y for edge in self.edges]).clip(min=0)
+        closing = -np.diff([edge.slope for edge in self.edges])
+        return np.divide(widths, closing, out=np.full(len(widths), np.inf), where=closing > 1e-9)
+
+
+def resampled(at: np.ndarray, places: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Each row, interpolated linearly and held beyond its ends."""
+    return np.array([np.interp(at, places, row) for row in rows])

@@ -1,0 +1,1 @@
+"""Networks and shock fits evaluated in NumPy, so that viewing needs neither PyTorch nor SciPy."""

@@ -1,0 +1,106 @@
+"""The field of the preset ``sharp`` where the shocks are attached: smooth zones between fronts.
+
+A front is a shock, a slip line or the edge of a fan. Coordinates are along the stream and to its
+left, in the mesh's units.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Callable
+
+import numpy as np
+
+from passc_core.fields.front import smoothstep
+from passc_core.physics.gas import FreeStream
+
+
+class Zones:
+    """The marched flow, from arrays in which the zones, and the fronts, follow one another.
+
+    Each station of a zone has a row of ``zone_spans`` (x, lowest y, highest y) and one of
+    ``zone_states``: scaled states, evenly spaced over that span, with velocities along x and y.
+    ``front_points`` holds x, y and the rise in log pressure across the front.
+    """
+
+    def __init__(self, arrays: Mapping[str, np.ndarray]) -> None:
+        self.spans = np.split(arrays["zone_spans"], arrays["zone_ends"][:-1])
+        self.states = np.split(arrays["zone_states"], arrays["zone_ends"][:-1])
+        self.fronts = np.split(arrays["front_points"], arrays["front_ends"][:-1])
+
+    def __call__(self, aligned: np.ndarray) -> np.ndarray:
+        """A point in no zone, as on the chord of a curved wall, belongs to the nearest."""
+        x, y = aligned.T
+        x = x.clip(min(span[0, 0] for span in self.spans), max(span[-1, 0] for span in self.spans))
+        least_gaps, owners = np.full(len(x), np.inf), np.full(len(x), -1)
+        for number, span in enumerate(self.spans):
+            rows = np.flatnonzero((span[0, 0] <= x) & (x <= span[-1, 0]) & (least_gaps > 0))
+            low, high = (np.interp(x[rows], span[:, 0], edge) for edge in span.T[1:])
+            gaps = np.maximum(low - y[rows], y[rows] - high)
+            nearer = gaps < least_gaps[rows]
+            least_gaps[rows[nearer]], owners[rows[nearer]] = gaps[nearer], number
+        states = np.full((len(x), 4), np.nan)
+        for number in np.unique(owners[owners >= 0]):
+            rows = owners == number
+            states[rows] = self.within(number, x[rows], y[rows])
+        return states
+
+    def within(self, number: int, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """One zone's states, linear between its stations and between its nodes."""
+        span, states = self.spans[number], self.states[number]
+        low, high = (np.interp(x, span[:, 0], edge) for edge in span.T[1:])
+        across = ((y - low) / np.maximum(high - low, 1e-300)).clip(0, 1)
+        row, down = _cell(np.interp(x, span[:, 0], np.arange(len(span))), len(span))
+        node, up = _cell(across * (states.shape[1] - 1), states.shape[1])
+        before, after = (
+            (1 - up) * states[r, node] + up * states[r, node + 1] for r in (row, row + 1)
+        )
+        return (1 - down) * before + down * after
+
+
+def _cell(places: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    cells = np.minimum(places.astype(int), count - 2)
+    return cells, (places - cells)[:, None]
+
+
+class AttachedShockField:
+    """The `Zones` up to the first x of ``handover``, and the FEM's field from its second.
+
+    ``jumps`` has a function for each front, which gives the signed distance of points from it.
+    That is NaN outside the front's range of x in ``front_reaches``, which ends a cell beyond it.
+    """
+
+    def __init__(
+        self,
+        arrays: Mapping[str, np.ndarray],
+        stream: FreeStream,
+        fem: Callable[[np.ndarray, np.ndarray | float], np.ndarray],
+    ) -> None:
+        self._zones, self._handover = Zones(arrays), arrays["handover"]
+        self._axes, self._fem = stream.axes, fem
+        self.jumps: list[Callable[[np.ndarray], np.ndarray]] = [
+            partial(self._distance, front, reach)
+            for front, reach in zip(self._zones.fronts, arrays["front_reaches"])
+            if reach[0] < reach[1]
+        ]
+
+    def _distance(self, front: np.ndarray, reach: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """Positive to the left of the front, which goes on straight as far as it reaches."""
+        x, y = (points @ self._axes.T).T
+        slopes = np.gradient(front[:, 1], front[:, 0])
+        slope, within = np.interp(x, front[:, 0], slopes), x.clip(front[0, 0], front[-1, 0])
+        height = np.interp(x, front[:, 0], front[:, 1]) + slope * (x - within)
+        distance = (y - height) / np.hypot(1, slope)
+        return np.where((reach[0] <= x) & (x <= reach[1]), distance, np.nan)
+
+    def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
+        """The fit is steady, but the FEM's field beyond it may change with ``times``."""
+        states, aligned = self._fem(points, times), points @ self._axes.T
+        first, last = self._handover
+        share = smoothstep((last - aligned[:, 0]) / (last - first))
+        rows = (share > 0) & np.isfinite(states[:, 0])
+        marched = self._zones(aligned[rows])
+        marched[:, 1:3] = marched[:, 1:3] @ self._axes
+        states[rows] += share[rows, None] * (marched - states[rows])
+        return states

@@ -1,1 +1,0 @@
-"""Trained corrections evaluated in NumPy, so that viewing needs no PyTorch."""
