@@ -94,6 +94,10 @@ class AttachedShockField:
         distance = (y - height) / np.hypot(1, slope)
         return np.where((reach[0] <= x) & (x <= reach[1]), distance, np.nan)
 
+    def corrected(self, points: np.ndarray) -> np.ndarray:
+        """A mask of the points where the fit has a share in the field."""
+        return np.asarray(points @ self._axes[0] < self._handover[1])
+
     def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
         """The fit is steady, but the FEM's field beyond it may change with ``times``."""
         states, aligned = self._fem(points, times), points @ self._axes.T

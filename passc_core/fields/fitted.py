@@ -70,7 +70,17 @@ class FittedShockField:
 
     def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
         """The field is steady, so ``times`` is not used."""
-        states, (x, y) = self._fem(points), self._local(points)
+        return self._overlaid(self._fem(points), points)
+
+    def corrected(self, points: np.ndarray) -> np.ndarray:
+        """A mask of the points where the fit has a share in the field.
+
+        Laid over a vacuum, the fit leaves a density at just those points.
+        """
+        return self._overlaid(np.zeros((len(points), 4)), points)[:, 0] != 0
+
+    def _overlaid(self, states: np.ndarray, points: np.ndarray) -> np.ndarray:
+        x, y = self._local(points)
         behind = restore_jump(states, x, y, self._arrays["curve"], self._stream)
         angle = np.arctan2(y, -x)
         share = smoothstep((self._arrays["reach"] - abs(angle)) / self._arrays["blend"])

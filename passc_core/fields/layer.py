@@ -65,10 +65,17 @@ class ShockLayerField:
         instants = np.round(lateness * _INSTANTS)
         for instant in np.unique(instants):
             rows = np.flatnonzero(instants == instant)
-            states[rows] = self._corrected(states[rows], local[rows], instant / _INSTANTS)
+            states[rows] = self._overlaid(states[rows], local[rows], instant / _INSTANTS)
         return states
 
-    def _corrected(self, states: np.ndarray, local: np.ndarray, lateness: float) -> np.ndarray:
+    def corrected(self, points: np.ndarray) -> np.ndarray:
+        """A mask of the points where the fit has a share in the field, at the last time.
+
+        Laid over a vacuum, the fit leaves a density at just those points.
+        """
+        return self._overlaid(np.zeros((len(points), 4)), self._local(points), 1.0)[:, 0] != 0
+
+    def _overlaid(self, states: np.ndarray, local: np.ndarray, lateness: float) -> np.ndarray:
         arrays = self._arrays
         curve, shock, weights = (
             (1 - lateness) * arrays[name][0] + lateness * arrays[name][-1]

@@ -15,6 +15,7 @@ from passc_core.fields.layer import ShockLayerField
 from passc_core.fields.run_fields import AnchorField, NetworkField, stored_grid
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.measures import exact
+from passc_core.measures.estimates import error_estimates
 from passc_core.measures.forces import body_forces, drag_coefficients
 from passc_core.measures.measurement import Measurement, measure_dataset
 from passc_core.measures.quantities import enthalpy_error
@@ -154,20 +155,12 @@ def score_run(run: Run, settings: Settings, time: float | None = None) -> dict[s
         network = NetworkField(run)
         if balances:
             card["passc"].update(box_residuals(network.states, boxes, run.stream))
-        card["passc"].update(_estimates(network, card["passc"]), preset=correction.preset)
+        card["passc"].update(error_estimates(network, card["passc"]), preset=correction.preset)
         notes += correction.notes + _verdict(card["fem"], card["passc"], _unfair(run, network))
     for name in ("fem", "passc"):
         if name in card:
             card[name]["notes"] = [*notes, *card[name]["notes"]]
     return without_nan(card)
-
-
-def _estimates(network: NetworkField, passc: dict[str, Any]) -> dict[str, float]:
-    """The stand-off is read off the stored mesh, so its estimate includes what that loses."""
-    estimates = dict(network.estimates)
-    if isinstance(network.model, ShockLayerField):
-        estimates["standoff_error_estimate"] += abs(passc["standoff"] / network.model.standoff - 1)
-    return estimates
 
 
 def _unfair(run: Run, network: NetworkField) -> list[str]:
