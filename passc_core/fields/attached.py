@@ -1,4 +1,4 @@
-"""The field of the preset ``sharp`` where the shocks are attached: smooth zones between fronts.
+"""The field of the preset ``shock-fit`` where the shocks are attached: smooth zones between fronts.
 
 A front is a shock, a slip line or the edge of a fan. Coordinates are along the stream and to its
 left, in the mesh's units.

@@ -1,6 +1,7 @@
-"""The field of the preset ``sharp`` in networks of format version 1, which users still hold.
+"""The shock fit as stored in format version 1, which users still hold.
 
-Behind a fitted shock, a small tanh network gives the layer in polar form round the nose.
+Unlike today's fit, this one is a neural network in part: behind the fitted shock, a small tanh network
+gives the layer in polar form round the nose.
 Coordinates are aligned with the stream, from a pole inside the nose, in units of the
 pole's distance from the nose.
 """

@@ -1,9 +1,10 @@
-"""The field of the preset ``sharp`` round a blunt nose: a fitted shock, and a spline network behind.
+"""The field of the preset ``shock-fit`` round a blunt nose: a fitted shock, and B-splines behind it.
 
 Coordinates run along the stream and to its left, from ``nose``, in multiples of ``unit``. Straight
-rays lead from the ``wall`` to the ``shock``. The network takes a ray's ``along`` and the share of the
-way outward, and gives log pressure, the velocity and log p/ρ. ``share`` is its weight against the
-FEM's field on each ray. The arrays that may change in time have a first axis over ``times``.
+rays lead from the ``wall`` to the ``shock``. The splines are functions of a ray's ``along`` and of the
+share of the way outward, and give log pressure, the velocity and log p/ρ. Their coefficients are
+stored as ``weights``. ``share`` blends the fit with the FEM's field on each ray. The arrays that may
+change in time have a first axis over ``times``.
 """
 
 from __future__ import annotations
@@ -28,9 +29,9 @@ _SAME_POINT = 1e-7
 _CHUNK = 16_384
 
 
-def states_of(outputs: np.ndarray) -> np.ndarray:
-    """Scaled states from the network's outputs, both along the last axis."""
-    log_pressure, u, v, log_p_over_rho = np.moveaxis(outputs, -1, 0)
+def states_of(variables: np.ndarray) -> np.ndarray:
+    """Scaled states from the splines' variables, both along the last axis."""
+    log_pressure, u, v, log_p_over_rho = np.moveaxis(variables, -1, 0)
     return np.stack([np.exp(log_pressure - log_p_over_rho), u, v, np.exp(log_p_over_rho)], -1)
 
 
@@ -77,7 +78,7 @@ class ShockLayerField:
 
     def _overlaid(self, states: np.ndarray, local: np.ndarray, lateness: float) -> np.ndarray:
         arrays = self._arrays
-        curve, shock, weights = (
+        curve, shock, coefficients = (
             (1 - lateness) * arrays[name][0] + lateness * arrays[name][-1]
             for name in ("curve", "shock", "weights")
         )
@@ -91,8 +92,8 @@ class ShockLayerField:
             along, outward = self._coordinates(local[rows], shock)
             inside = np.isfinite(along)
             rows, along, outward = rows[inside], along[inside], outward[inside]
-            outputs = surface(knots, weights, along.clip(0, 1), outward.clip(0, 1))
-            layer = to_mesh_axes(states_of(outputs), self._stream)
+            variables = surface(knots, coefficients, along.clip(0, 1), outward.clip(0, 1))
+            layer = to_mesh_axes(states_of(variables), self._stream)
             share = np.interp(along, arrays["along"], arrays["share"])
             states[rows] += share[:, None] * (layer - states[rows])
         return states

@@ -1,6 +1,7 @@
-"""B-splines on [0, 1], the units of the shock layer's network.
+"""B-splines on [0, 1], in which the shock layer is fitted.
 
-A spline is given by its ``knots``, which rise from 0 to 1, and has `DEGREE` more units than spans.
+A spline is given by its ``knots``, which rise from 0 to 1, and has `DEGREE` more basis functions
+than spans.
 """
 
 from __future__ import annotations
@@ -8,16 +9,16 @@ from __future__ import annotations
 import numpy as np
 
 DEGREE = 4
-UNITS = np.arange(DEGREE + 1)
-"""The units that are active in a span, counted from the span's own number."""
+ACTIVE = np.arange(DEGREE + 1)
+"""The basis functions that are not zero in a span, counted from the span's own number."""
 
 
 def _clamped(knots: np.ndarray) -> np.ndarray:
     return np.pad(knots, DEGREE, "edge")
 
 
-def active_units(knots: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each point's span, and the (..., DEGREE + 1) values and slopes of the units active there.
+def basis_functions(knots: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each point's span, and the (..., DEGREE + 1) values and slopes of the functions not zero there.
 
     This is the recurrence of Cox and de Boor. Beyond 0 and 1 the end spans carry on.
     """
@@ -35,24 +36,27 @@ def active_units(knots: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 
 def design_matrix(knots: np.ndarray, x: np.ndarray, slopes: bool = False) -> np.ndarray:
-    """(points, units): multiply the weights by it to get the spline, or its slope."""
-    span, *active = active_units(knots, x)
+    """(points, basis functions): multiply the coefficients by it to get the spline, or its slope."""
+    span, *active = basis_functions(knots, x)
     matrix = np.zeros((len(x), len(knots) - 1 + DEGREE))
-    np.put_along_axis(matrix, span[:, None] + UNITS, active[slopes], axis=1)
+    np.put_along_axis(matrix, span[:, None] + ACTIVE, active[slopes], axis=1)
     return matrix
 
 
 def centres(knots: np.ndarray) -> np.ndarray:
-    """Where each unit acts most: the Greville points. A spline through values there is unique."""
+    """The Greville points, one for each basis function. A spline through values there is unique."""
     return np.convolve(_clamped(knots)[1:-1], np.ones(DEGREE) / DEGREE, "valid")
 
 
 def surface(
-    knots: tuple[np.ndarray, np.ndarray], weights: np.ndarray, first: np.ndarray, second: np.ndarray
+    knots: tuple[np.ndarray, np.ndarray],
+    coefficients: np.ndarray,
+    first: np.ndarray,
+    second: np.ndarray,
 ) -> np.ndarray:
-    """The (points, outputs) of a product of two splines with (units, units, outputs) weights."""
-    (row, by_row, _), (column, by_column, _) = map(active_units, knots, (first, second))
-    near = weights[row[:, None, None] + UNITS[:, None], column[:, None, None] + UNITS]
+    """The (points, k) values of a tensor-product spline with (m, n, k) coefficients."""
+    (row, by_row, _), (column, by_column, _) = map(basis_functions, knots, (first, second))
+    near = coefficients[row[:, None, None] + ACTIVE[:, None], column[:, None, None] + ACTIVE]
     products = by_row[:, :, None] * by_column[:, None]
     count = (DEGREE + 1) ** 2
-    return (products.reshape(-1, 1, count) @ near.reshape(-1, count, weights.shape[2]))[:, 0]
+    return (products.reshape(-1, 1, count) @ near.reshape(-1, count, coefficients.shape[2]))[:, 0]

@@ -1,4 +1,4 @@
-"""The splines, the wall and the Jacobian of the preset sharp."""
+"""The splines, the wall and the Jacobian of the shock fit."""
 
 import numpy as np
 import pytest
@@ -19,10 +19,10 @@ def test_the_splines_are_scipys(seed, spans):
     random = np.random.default_rng(seed)
     knots = np.append(0, np.cumsum(random.uniform(0.1, 1, spans)))
     knots, x = knots / knots[-1], np.append(random.random(20), [0, 1])
-    weights = random.normal(size=spans + DEGREE)
-    spline = BSpline(np.pad(knots, DEGREE, "edge"), weights, DEGREE)
+    coefficients = random.normal(size=spans + DEGREE)
+    spline = BSpline(np.pad(knots, DEGREE, "edge"), coefficients, DEGREE)
     for slopes in (False, True):
-        found = design_matrix(knots, x, slopes) @ weights
+        found = design_matrix(knots, x, slopes) @ coefficients
         np.testing.assert_allclose(found, spline(x, int(slopes)), atol=1e-9)
 
 

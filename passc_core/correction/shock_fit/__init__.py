@@ -1,1 +1,1 @@
-"""The preset ``sharp``: fit the shocks as curves, and train the smooth flow behind them."""
+"""The preset ``shock-fit``: the shocks as curves, and the Euler equations solved between them."""

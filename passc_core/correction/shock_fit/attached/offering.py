@@ -1,4 +1,4 @@
-"""The fit of attached shocks as the outcome of a training."""
+"""The fit of a run's attached shocks, as a correction to be stored."""
 
 import numpy as np
 

@@ -1,1 +1,1 @@
-"""A bow shock as a trained curve, with a spline network for the layer between it and the wall."""
+"""A bow shock as a fitted curve, with B-splines for the layer between it and the wall."""

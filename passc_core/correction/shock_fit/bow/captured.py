@@ -1,4 +1,4 @@
-"""The FEM's solution round a bow shock, as the training sees it.
+"""The FEM's solution round a bow shock, as the fit sees it.
 
 Coordinates run along the stream and to its left, from the nose, in units of the FEM's stand-off.
 Half a domain is mirrored whole.
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from passc_core.correction.shock_fit.bow.gas import outputs_of
+from passc_core.correction.shock_fit.bow.gas import variables_of
 from passc_core.features.bow_shock import BowShock
 from passc_core.features.front import find_front
 from passc_core.reading.flow import Flow
@@ -49,15 +49,15 @@ class Captured:
     def nose_width(self) -> float:
         return float(np.interp(0, self.y, self.width))
 
-    def outputs(self, points: np.ndarray) -> np.ndarray:
-        """What the network would give for the FEM's field at (..., 2) points; NaN outside its mesh."""
+    def evaluate(self, points: np.ndarray) -> np.ndarray:
+        """The FEM's field at (..., 2) points, in the variables of the fit; NaN outside its mesh."""
         frame, axes, flat = self.frame, self.flow.stream.axes, points.reshape(-1, 2).copy()
         sign = np.where(flat[:, 1] * frame.side < 0, -1, 1)
         flat[:, 1] *= sign
         states = self.flow.at((frame.nose + frame.unit * flat) @ axes)
         states[:, 1:3] = states[:, 1:3] @ axes.T
         states[:, 2] *= sign
-        return outputs_of(states.reshape(*points.shape[:-1], 4))
+        return variables_of(states.reshape(*points.shape[:-1], 4))
 
     def front_at(self, y: np.ndarray) -> np.ndarray:
         """Its x. It is lost just short of the boundary, so it is carried straight on."""

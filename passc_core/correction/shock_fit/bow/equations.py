@@ -1,4 +1,4 @@
-"""The residuals that training brings to zero: the Euler equations, and their boundary conditions.
+"""The residuals that the fit brings to zero: the Euler equations, and their boundary conditions.
 
 Each takes the layer at some points and the fixed data of those points, and gives dimensionless
 residuals along the first axis. Vectors have their x and y along the first axis too.
@@ -25,9 +25,9 @@ _AT_NOSE, _SHORT_WALL = 1e-6, 1e-3
 
 
 class Local(NamedTuple):
-    """The network's outputs and the end of the ray, with their derivatives in the layer's coordinates."""
+    """The gas's variables and the end of the ray, with their derivatives in the layer's coordinates."""
 
-    outputs: np.ndarray
+    variables: np.ndarray
     by_along: np.ndarray
     by_outward: np.ndarray
     shock: np.ndarray
@@ -36,7 +36,7 @@ class Local(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """``shares`` are the points' quadrature weights. ``fem`` has the FEM's outputs, if needed.
+    """``shares`` are the points' quadrature weights. ``fem`` has the FEM's variables, if needed.
 
     In an unsteady flow, a rate of change is ``inverse_dt`` times the difference from ``earlier``.
     """
@@ -78,12 +78,16 @@ def _metric(local: Local, at: Places) -> tuple[np.ndarray, np.ndarray, np.ndarra
 def euler(local: Local, at: Places) -> np.ndarray:
     """Mass, two momenta, entropy and, in steady flow, total enthalpy."""
     gas, axis = at.region.gas, at.region.fem.frame.axis
-    log_pressure, velocity, log_p_over_rho = local.outputs[0], local.outputs[1:3], local.outputs[3]
+    log_pressure, velocity, log_p_over_rho = (
+        local.variables[0],
+        local.variables[1:3],
+        local.variables[3],
+    )
     grad_along, grad_outward, area = _metric(local, at)
     d_dx, d_dy = grad_along[:, None] * local.by_along + grad_outward[:, None] * local.by_outward
     if at.inverse_dt:
         u, v = velocity - at.outward * _shock_velocity(local, at)
-        material = at.inverse_dt * (local.outputs - at.earlier.outputs) + u * d_dx + v * d_dy
+        material = at.inverse_dt * (local.variables - at.earlier.variables) + u * d_dx + v * d_dy
     else:
         material = velocity[0] * d_dx + velocity[1] * d_dy
     divergence = d_dx[1] + d_dy[2]
@@ -106,8 +110,8 @@ def euler(local: Local, at: Places) -> np.ndarray:
     )
 
 
-def _in_sound_speeds(difference: np.ndarray, outputs: np.ndarray, at: Places) -> np.ndarray:
-    sound = at.region.gas.sound_speed(outputs)
+def _in_sound_speeds(difference: np.ndarray, variables: np.ndarray, at: Places) -> np.ndarray:
+    sound = at.region.gas.sound_speed(variables)
     return np.array([difference[0], *difference[1:3] / sound, difference[3]])
 
 
@@ -115,7 +119,7 @@ def jump(local: Local, at: Places) -> np.ndarray:
     """The mismatch with the Rankine-Hugoniot conditions on the shock."""
     normal = _unit(_right_of(local.shock_slope))
     behind = at.region.gas.behind_shock(normal, _dot(_shock_velocity(local, at), normal))
-    return np.asarray(np.sqrt(at.shares) * _in_sound_speeds(local.outputs - behind, behind, at))
+    return np.asarray(np.sqrt(at.shares) * _in_sound_speeds(local.variables - behind, behind, at))
 
 
 def slip(local: Local, at: Places) -> np.ndarray:
@@ -124,7 +128,7 @@ def slip(local: Local, at: Places) -> np.ndarray:
     is_tip = (lengths == 0) & (_dot(at.wall, at.wall) < _AT_NOSE**2)
     normal = _unit(_right_of(np.where(is_tip, local.shock_slope, at.wall_slope)))
     is_wall = np.maximum(lengths / (lengths + _SHORT_WALL * lengths.max()), is_tip)
-    mach = _dot(local.outputs[1:3], normal) / at.region.gas.sound_speed(local.outputs)
+    mach = _dot(local.variables[1:3], normal) / at.region.gas.sound_speed(local.variables)
     return np.array([np.sqrt(at.shares * is_wall) * mach])
 
 
@@ -139,10 +143,12 @@ def exits(local: Local, at: Places) -> np.ndarray:
     fem = np.where(known, at.fem, 0)
     ray = _unit(local.shock - at.wall)
     normal = _right_of(ray) * np.sign(local.shock[1])
-    fem_mach, mach = (_dot(own[1:3], normal) / gas.sound_speed(own) for own in (fem, local.outputs))
+    fem_mach, mach = (
+        _dot(own[1:3], normal) / gas.sound_speed(own) for own in (fem, local.variables)
+    )
     by_wall = (-ray[0] < np.cos(PAST_SONIC)) * smoothstep(2 - at.outward / _NEAR_WALL)
 
-    difference = _in_sound_speeds(local.outputs - fem, fem, at)
+    difference = _in_sound_speeds(local.variables - fem, fem, at)
     wave = difference[0] / gas.properties(fem[0], fem[3])[1] - _dot(difference[1:3], normal)
     incoming = (1 - by_wall) * known * (1 - fem_mach).clip(min=0) * wave
     least = np.maximum(by_wall, (_SURE_SHARE * fem_mach).clip(max=1))

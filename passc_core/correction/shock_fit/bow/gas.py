@@ -1,6 +1,6 @@
 """What the equations need of a perfect or an equilibrium gas, in the free stream's scales.
 
-The network's outputs at a point are log pressure, the two velocities, and log p/ρ, along the first
+The variables of the fit at a point are log pressure, the two velocities, and log p/ρ, along the first
 axis. Whatever they are, density and temperature are positive.
 """
 
@@ -17,7 +17,7 @@ _LEAST_NORMAL_MACH = 0.7
 """A trial curve may lie flatter than a Mach wave. Down to this, the pressure behind it is positive."""
 
 
-def outputs_of(states: np.ndarray) -> np.ndarray:
+def variables_of(states: np.ndarray) -> np.ndarray:
     """From scaled states, which run along the last axis."""
     density, u, v, p_over_rho = np.moveaxis(states, -1, 0)
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -44,12 +44,12 @@ class ScaledGas:
         found = stream.equilibrium.properties(density, in_si)
         return (found.internal_energy + in_si) / stream.speed**2, found.isentropic_exponent
 
-    def sound_speed(self, outputs: np.ndarray) -> np.ndarray:
-        _, exponent = self.properties(outputs[0], outputs[3])
-        return np.sqrt(exponent * self.constant * np.exp(outputs[3]))
+    def sound_speed(self, variables: np.ndarray) -> np.ndarray:
+        _, exponent = self.properties(variables[0], variables[3])
+        return np.sqrt(exponent * self.constant * np.exp(variables[3]))
 
     def behind_shock(self, normal: np.ndarray, speed: np.ndarray | float = 0.0) -> np.ndarray:
-        """The Rankine-Hugoniot outputs. The unit ``normal`` and the shock's ``speed`` point downstream."""
+        """The Rankine-Hugoniot state. The unit ``normal`` and the shock's ``speed`` point downstream."""
         inflow = np.maximum(normal[0] - speed, _LEAST_NORMAL_MACH / self.stream.mach)
         if self.stream.equilibrium is None:
             compression = shocks.density_ratio(inflow * self.stream.mach, self.stream.gas.gamma)

@@ -1,4 +1,4 @@
-"""Whether a trained layer is better than the FEM's, and how good it is, with no reference solution."""
+"""Whether a fitted layer is better than the FEM's, and how good it is, with no reference solution."""
 
 from dataclasses import dataclass
 
@@ -11,10 +11,10 @@ from passc_core.correction.shock_fit.bow.region import PAST_SONIC
 from passc_core.correction.shock_fit.bow.starting import SMEARED
 from passc_core.geometry.mesh import cross
 
-CUT_SHORT = "training.epochs or training.minutes ended the training before it could be judged"
+CUT_SHORT = "training.epochs or training.minutes ended the fit before it could be judged"
 
 HOPELESS = 0.25
-"""An objective that no smooth flow leaves, once the network has more than its first few units."""
+"""An objective that no smooth flow leaves, once the first knots have been refined."""
 _LARGEST_RESIDUAL = 0.25
 """At unseen points. A layer with a shock inside it, or a false flow, leaves more."""
 _LARGEST_SHIFT = 1.0
@@ -50,8 +50,10 @@ def _areas(points: np.ndarray) -> np.ndarray:
 
 
 def _mean_difference(one: np.ndarray, other: np.ndarray, areas: np.ndarray) -> float:
-    """Between two (4, ...) outputs: the larger of those in pressure and in density."""
-    first, second = (np.exp([outputs[0], outputs[0] - outputs[3]]) for outputs in (one, other))
+    """Between two (4, ...) variables: the larger of those in pressure and in density."""
+    first, second = (
+        np.exp([variables[0], variables[0] - variables[3]]) for variables in (one, other)
+    )
     gaps, sizes = (
         (values * areas).reshape(2, -1).sum(axis=1) for values in (abs(first - second), first)
     )
@@ -61,12 +63,12 @@ def _mean_difference(one: np.ndarray, other: np.ndarray, areas: np.ndarray) -> f
 def difference(layer: Layer, other: Layer) -> Errors:
     """Between two layers on one region. Where their shocks part, the whole jump is in error."""
     areas = abs(_areas(layer.points(_ALONG, _OUTWARD)))
-    outputs = layer.outputs(_ALONG, _OUTWARD)
-    smooth = _mean_difference(outputs, other.outputs(_ALONG, _OUTWARD), areas)
+    variables = layer.evaluate(_ALONG, _OUTWARD)
+    smooth = _mean_difference(variables, other.evaluate(_ALONG, _OUTWARD), areas)
     shock, wall = layer.shock_at(_ALONG), layer.region.wall_at(_ALONG)
     slope = layer.shock_at(_ALONG, slopes=True)
     parted = abs(cross(other.shock_at(_ALONG) - shock, slope) / cross(shock - wall, slope))
-    weights = (areas * np.exp(outputs[0])).sum(axis=1)
+    weights = (areas * np.exp(variables[0])).sum(axis=1)
     return Errors(
         abs(other.standoff / layer.standoff - 1),
         smooth + float(np.average(parted, weights=weights)),
@@ -76,16 +78,16 @@ def difference(layer: Layer, other: Layer) -> Errors:
 def fem_misfit(layer: Layer, smeared_too: bool = False) -> float:
     """The mean difference from the FEM's field, by default behind its smeared band only."""
     points, fem = layer.points(_ALONG, _OUTWARD), layer.region.fem
-    outputs = fem.outputs(points)
-    used = np.isfinite(outputs).all(axis=0)
+    variables = fem.evaluate(points)
+    used = np.isfinite(variables).all(axis=0)
     if not smeared_too:
         used &= (fem.widths_behind(points) > SMEARED) | (used.cumsum(axis=1) == 1)
     areas = abs(_areas(points))[used]
-    return _mean_difference(layer.outputs(_ALONG, _OUTWARD)[:, used], outputs[:, used], areas)
+    return _mean_difference(layer.evaluate(_ALONG, _OUTWARD)[:, used], variables[:, used], areas)
 
 
 def judge(layer: Layer, rougher: Layer, residual: float) -> Errors:
-    """The estimated errors, from a ``rougher`` training and the ``residual`` at unseen points."""
+    """The estimated errors, from a ``rougher`` fit and the ``residual`` at unseen points."""
     shock = layer.shock_at(_ALONG)
     rays_are_apart = (_areas(layer.points(_ALONG, _OUTWARD)) > 0).all()
     if not (rays_are_apart and (np.diff(shock[:, 1]) > 0).all() and residual < _LARGEST_RESIDUAL):
@@ -100,7 +102,9 @@ def judge(layer: Layer, rougher: Layer, residual: float) -> Errors:
             "the subsonic flow behind the shock reaches beyond the domain or the smooth wall"
         )
     if not _wall_pressure_is_surer(layer, rougher):
-        raise Unsuitable("the pressure on part of the wall does not settle as the network grows")
+        raise Unsuitable(
+            "the pressure on part of the wall does not settle as the splines are refined"
+        )
     change, wall = difference(layer, rougher), _wall_error(layer)
     errors = Errors(change.standoff + wall, change.field + wall)
     # Where the two stand-offs agree, the FEM's is still no surer than a tenth of its shock's width.
@@ -128,8 +132,8 @@ def _agrees_with_fem(layer: Layer) -> bool:
 def _wall_pressure_is_surer(layer: Layer, rougher: Layer) -> bool:
     """On every stretch of wall. A weak shock in thin gas hardly shows in the mean of the layer."""
     near_wall = _OUTWARD[:1]
-    fem = layer.region.fem.outputs(layer.points(_ALONG, near_wall))[0]
-    own, other = (each.outputs(_ALONG, near_wall)[0] for each in (layer, rougher))
+    fem = layer.region.fem.evaluate(layer.points(_ALONG, near_wall))[0]
+    own, other = (each.evaluate(_ALONG, near_wall)[0] for each in (layer, rougher))
     change, misfit = (
         np.nan_to_num(abs(own - values)).reshape(_STRETCHES, -1).mean(axis=1)
         for values in (other, fem)

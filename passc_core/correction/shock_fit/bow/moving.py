@@ -1,7 +1,7 @@
-"""Training the layer of a bow shock that still moves, by following it in time from a stored frame.
+"""Fitting the layer of a bow shock that still moves, by following it in time from a stored frame.
 
 The FEM's error in that frame fades as the flow forgets its start. What is left of it shows in the
-difference from a rough first pass, which has fewer units and steps, and whose shock starts out of place
+difference from a rough first pass, which has fewer knots and steps, and whose shock starts out of place
 by as much as the FEM's may be.
 """
 
@@ -39,7 +39,7 @@ _STEPS = _ROUGH.steps + _FINE.steps
 
 
 class MovingMethod:
-    """An epoch is one time step, by second-order backward differences.
+    """An iteration is one time step, by second-order backward differences.
 
     ``frames`` maps rising times in seconds to the FEM's flows. ``window`` is the first time at which
     the result is to hold; the last is that of the last frame.
@@ -77,10 +77,10 @@ class MovingMethod:
         moved = np.interp(before.y, after.y, after.x) - before.x
         return np.array([before.y, moved / (self._times[frame + 1] - self._times[frame])])
 
-    def _fem_outputs(self, time: float, points: np.ndarray) -> np.ndarray:
+    def _fem_variables(self, time: float, points: np.ndarray) -> np.ndarray:
         place = np.interp(time, self._times, np.arange(len(self._times)))
         frame = min(int(place), len(self._times) - 2)
-        before, after = (own.outputs(points) for own in self._frames[frame : frame + 2])
+        before, after = (own.evaluate(points) for own in self._frames[frame : frame + 2])
         return np.asarray(before + (place - frame) * (after - before))
 
     def step(self, epoch: int, step: int, share: float) -> None:
@@ -95,7 +95,7 @@ class MovingMethod:
         self._objective.step_from(
             _carried_on(self._previous, self._layer, 1 / 3), (1.0 if is_first else 1.5) / self._dt
         )
-        self._objective.take_exits(layer, lambda points: self._fem_outputs(time, points))
+        self._objective.take_exits(layer, lambda points: self._fem_variables(time, points))
         for _ in range(_NEWTON_STEPS):
             layer, _, remaining = self._objective.step(layer, _DAMPING)
             if remaining > _CONVERGED:
@@ -142,6 +142,6 @@ def _carried_on(before: Layer, layer: Layer, steps: float) -> Layer:
     """Straight on in time, by a number of the steps between these two."""
     return replace(
         layer,
-        weights=layer.weights + steps * (layer.weights - before.weights),
+        coefficients=layer.coefficients + steps * (layer.coefficients - before.coefficients),
         shock=layer.shock + steps * (layer.shock - before.shock),
     )

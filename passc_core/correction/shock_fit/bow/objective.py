@@ -1,4 +1,4 @@
-"""The training's objective on one set of knots, and its Levenberg-Marquardt step."""
+"""The fit's least-squares objective on one set of knots, and its Levenberg-Marquardt step."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -12,7 +12,7 @@ from passc_core.correction.shock_fit.bow.layer import Layer
 from passc_core.correction.shock_fit.bow.terms import Rule, Term, edges, gauss
 from passc_core.fields.splines import DEGREE
 
-TRAINING_POINTS, HELD_OUT_POINTS = 3, 4
+FITTING_POINTS, HELD_OUT_POINTS = 3, 4
 """Gauss points in each span. No point of one rule is a point of the other."""
 FIRST_DAMPING = 1e-4
 _LEAST_DAMPING, _GREATEST_DAMPING = 1e-11, 1e3
@@ -21,7 +21,7 @@ _LEAST_DAMPING, _GREATEST_DAMPING = 1e-11, 1e3
 class Objective:
     """The sum of the squares of all residuals. Their weights are fixed by the layer ``start``."""
 
-    def __init__(self, layer: Layer, count: int = TRAINING_POINTS) -> None:
+    def __init__(self, layer: Layer, count: int = FITTING_POINTS) -> None:
         along, outward = (gauss(knots, count) for knots in layer.knots)
         # Each span of a boundary counts alike, so that its conditions tighten as spans shrink.
         by_span = Rule(along.points, np.full(along.points.shape, 1 / count))
@@ -31,12 +31,12 @@ class Objective:
             "slip": Term(equations.slip, layer, by_span, edges(0.0)),
             "exits": Term(equations.exits, layer, edges(0.0, 1.0), outward),
         }
-        self.take_exits(layer, layer.region.fem.outputs)
+        self.take_exits(layer, layer.region.fem.evaluate)
         self.start, self._size = layer, layer.size
         self._band = (DEGREE + 1) * layer.size // len(layer.shock)
 
-    def take_exits(self, layer: Layer, outputs: Callable[[np.ndarray], np.ndarray]) -> None:
-        self.terms["exits"].take_from_fem(layer, outputs)
+    def take_exits(self, layer: Layer, variables: Callable[[np.ndarray], np.ndarray]) -> None:
+        self.terms["exits"].take_from_fem(layer, variables)
 
     def step_from(self, earlier: Layer, inverse_dt: float) -> None:
         """Make the equations those of one implicit step in time."""
@@ -44,7 +44,7 @@ class Objective:
             term.step_from(earlier, inverse_dt)
 
     def history_row(self, layer: Layer, damping: float) -> dict[str, float]:
-        """The FEM's field is only where training starts, so its misfit is shown and has no weight."""
+        """The FEM's field is only where the fit starts, so its misfit is shown and has no weight."""
         losses = self.losses(layer)
         total, physics = sum(losses.values()), losses["euler"]
         terms = {"data": fem_misfit(layer) ** 2, "physics": physics, "boundary": total - physics}

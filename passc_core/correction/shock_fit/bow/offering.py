@@ -1,4 +1,4 @@
-"""The fit of a run's bow shock as the outcome of a training."""
+"""The fit of a run's bow shock, as a correction to be stored."""
 
 import contextlib
 
@@ -26,7 +26,7 @@ _FORMING = 1.3
 """Until the stream has passed this many nose sizes, the shock is too near the wall to be read."""
 
 
-def bow_outcome(run: Run, anchors: Anchors, physics: bool, train: Trainer) -> Outcome:
+def bow_outcome(run: Run, anchors: Anchors, physics: bool, iterate: Trainer) -> Outcome:
     """Raises `FeatureNotFound` if there is no bow shock, and `Unsuitable` if it cannot be fitted."""
     flow = Flow(anchors.mesh, anchors.states[-1], run.stream)
     is_moving = run.solve.settled is False and len(anchors.times) > 1
@@ -37,9 +37,9 @@ def bow_outcome(run: Run, anchors: Anchors, physics: bool, train: Trainer) -> Ou
         layer = from_fem(regions[0], first_knots(regions[0], *FIRST_SPANS[-1]), regions[0].fem)
         return outcome([layer], [0.0], None)
     if not is_moving:
-        return train(SteadyMethod(regions))
+        return iterate(SteadyMethod(regions))
     frames = _frames(run, regions[0].fem, shock.body)
-    return train(MovingMethod(regions[0], frames, float(anchors.times[0])))
+    return iterate(MovingMethod(regions[0], frames, float(anchors.times[0])))
 
 
 def _bow_shock(flow: Flow, body: Body) -> BowShock:

@@ -18,11 +18,11 @@ def holds_the_pocket(layer: Layer) -> bool:
     sides, families, outward = (a.ravel() for a in np.meshgrid([0.0, 1.0], [-1, 1], _STARTS))
     places = np.column_stack([sides, outward])
     for _ in range(int(4 / _STEP)):
-        outputs = surface(layer.knots, layer.weights, *places.T).T
-        mach = np.hypot(*outputs[1:3]) / layer.region.gas.sound_speed(outputs)
+        variables = surface(layer.knots, layer.coefficients, *places.T).T
+        mach = np.hypot(*variables[1:3]) / layer.region.gas.sound_speed(variables)
         if (mach <= 1).any():
             return False
-        heading = np.arctan2(outputs[2], outputs[1]) + families * np.arcsin(1 / mach)
+        heading = np.arctan2(variables[2], variables[1]) + families * np.arcsin(1 / mach)
         places = places + _STEP * _in_layer(layer, places, heading)
         inside = ((places > 0) & (places < 1)).all(axis=1)
         places, families = places[inside], families[inside]

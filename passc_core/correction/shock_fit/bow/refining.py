@@ -1,4 +1,4 @@
-"""Where the network needs more units."""
+"""Where the splines need more knots."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _GRADING = 2.9
 
 
 def finer_knots(layer: Layer) -> tuple[np.ndarray, np.ndarray]:
-    """Halve the spans, of either coordinate, in which the outputs are least like one polynomial."""
+    """Halve the spans, of either coordinate, in which the variables are least like one polynomial."""
     errors = [_roughness(layer, axis) for axis in (0, 1)]
     least = np.quantile(np.concatenate(errors), 1 - _SPLIT_SHARE)
     along, outward = (_halved(own, error >= least) for own, error in zip(layer.knots, errors))
@@ -24,11 +24,11 @@ def _roughness(layer: Layer, axis: int) -> np.ndarray:
     spans = np.diff(layer.knots[axis])
     fine = layer.knots[axis][:-1, None] + spans[:, None] * np.linspace(0, 1, DEGREE + 1)
     other = layer.knots[1 - axis]
-    outputs = layer.outputs(*(fine.ravel(), other)[:: 1 - 2 * axis]).swapaxes(1, 1 + axis)
+    variables = layer.evaluate(*(fine.ravel(), other)[:: 1 - 2 * axis]).swapaxes(1, 1 + axis)
     inner = layer.knots[axis][1:-1]
     importance = layer.importance(*(inner, other)[:: 1 - 2 * axis]).swapaxes(0, axis)
-    outputs[1:3] /= layer.region.gas.sound_speed(outputs)
-    highest = np.diff(outputs.reshape(4, *fine.shape, -1), DEGREE, axis=2)[:, :, 0]
+    variables[1:3] /= layer.region.gas.sound_speed(variables)
+    highest = np.diff(variables.reshape(4, *fine.shape, -1), DEGREE, axis=2)[:, :, 0]
     highest /= spans[:, None] ** DEGREE
     jumps = np.sqrt(np.square(importance * np.diff(highest, axis=1)).mean(axis=(0, 2)))
     rates = np.pad(jumps / (spans[:-1] + spans[1:]), 1, "edge")

@@ -1,4 +1,4 @@
-"""The stretch of wall whose shock layer the network takes over. It follows the flow."""
+"""The stretch of wall whose shock layer is fitted. It follows the flow."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -114,10 +114,10 @@ def _ends(
     rays = lengths[:, None] * wall.normals
     lateral = wall.points[:, 1] + rays[:, 1]
     points = wall.points[:, None] + np.linspace(0.02, 0.8, 6)[:, None] * rays[:, None]
-    outputs = fem.outputs(points)
-    mach = np.hypot(*outputs[1:3]) / gas.sound_speed(np.nan_to_num(outputs))
+    variables = fem.evaluate(points)
+    mach = np.hypot(*variables[1:3]) / gas.sound_speed(np.nan_to_num(variables))
     is_fast = np.fmin.reduce(mach[:, 1:], axis=1) > _CLEARLY_SUPERSONIC
-    fast_pressure = np.where(mach[:, 0] > 1, outputs[0, :, 0], np.nan)
+    fast_pressure = np.where(mach[:, 0] > 1, variables[0, :, 0], np.nan)
     stops = (
         (turned > np.where(is_fast, _LEEWARD, _FURTHEST_ROUND))
         | _is_obstructed(wall.points, rays, obstacles, sign)

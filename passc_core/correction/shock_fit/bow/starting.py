@@ -39,16 +39,16 @@ def from_fem(
     slope = shape.shock_at(along, slopes=True).T
     at_shock = region.gas.behind_shock(np.array([slope[1], -slope[0]]) / np.hypot(*slope), speed)
     points = shape.points(along, outward)
-    outputs = fem.outputs(points)
-    known = np.isfinite(outputs).all(axis=0)
+    variables = fem.evaluate(points)
+    known = np.isfinite(variables).all(axis=0)
     trusted = known & ((fem.widths_behind(points) > SMEARED) | (known.cumsum(axis=1) == 1))
     rows = np.flatnonzero(trusted.any(axis=1))
     if len(rows) < len(along) / 2:
         raise Unsuitable("the data does not cover the shock layer")
-    filled = np.empty_like(outputs)
+    filled = np.empty_like(variables)
     for ray in range(len(along)):
         row = rows[abs(rows - ray).argmin()]
         places = np.append(outward[trusted[row]], 1)
-        values = np.column_stack([outputs[:, row, trusted[row]], at_shock[:, ray]])
-        filled[:, ray] = [np.interp(outward, places, output) for output in values]
+        values = np.column_stack([variables[:, row, trusted[row]], at_shock[:, ray]])
+        filled[:, ray] = [np.interp(outward, places, variable) for variable in values]
     return fitted_layer(region, knots, (along, outward), filled, front)

@@ -1,4 +1,4 @@
-"""Training the layer of a steady bow shock, from few units to many, until its error is small."""
+"""Fitting the layer of a steady bow shock, from few knots to many, until its error is small."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -17,16 +17,18 @@ from passc_core.correction.shock_fit.bow.starting import first_knots, from_fem
 from passc_core.correction.shock_fit.bow.storing import outcome
 
 FIRST_SPANS = (10, 2), (18, 5)
-"""Along and outward, for each attempt. Too few units may settle on a false flow at a tight shoulder."""
+"""Along and outward, for each attempt. Too few spans may settle on a false flow at a tight shoulder."""
 _GOOD_ENOUGH = 1e-4
 """A level that changes the layer by less than this is the last. Its own error is well below that."""
-_MOST_WEIGHTS, _MOST_STEPS = 5000, 12
+_MOST_UNKNOWNS, _MOST_STEPS = 5000, 12
 _STALLED, _UNDAMPED = 0.9, 1e-7
 """A level is over when a nearly undamped step leaves this much of the objective."""
 
 
 @dataclass
 class _Progress:
+    """Saved under these names. ``needs_more_units`` means that the knots are refined next."""
+
     region: int = 0
     steps_on_level: int = 0
     damping: float = FIRST_DAMPING
@@ -35,7 +37,7 @@ class _Progress:
 
 
 class SteadyMethod:
-    """An epoch is one step on all points. If the longest region is judged unfit, the shortest is tried."""
+    """Levenberg-Marquardt iterations. If the longest region is judged unfit, the shortest is tried."""
 
     kind = "steady layer"
     epochs, epoch_steps = 150, 1
@@ -74,9 +76,9 @@ class SteadyMethod:
         is_good = rougher and difference(layer, rougher).largest < _GOOD_ENOUGH
         is_hopeless = rougher and (
             sum(self._objective.losses(layer).values()) > HOPELESS
-            or (layer.size > _MOST_WEIGHTS / 3 and not holds_the_pocket(layer))
+            or (layer.size > _MOST_UNKNOWNS / 3 and not holds_the_pocket(layer))
         )
-        if not (is_good or is_hopeless) and layer.size < _MOST_WEIGHTS:
+        if not (is_good or is_hopeless) and layer.size < _MOST_UNKNOWNS:
             progress.needs_more_units = True
             return
         try:

@@ -1,4 +1,4 @@
-"""A trained layer as the arrays of `ShockLayerField`."""
+"""A fitted layer as the arrays of `ShockLayerField`."""
 
 import numpy as np
 
@@ -9,11 +9,13 @@ from passc_core.correction.shock_fit.bow.layer import Layer
 from passc_core.fields.front import smoothstep
 from passc_core.fields.models import ESTIMATES
 
-_UNJUDGED = "With training.physics off, the network only fits the FEM's field, and is not judged."
+_UNJUDGED = (
+    "With training.physics off, the shock fit only follows the FEM's field, and is not judged."
+)
 _WHOLE_NOSE = 78.0  # degrees
 _RAYS = 2049
 _FADE, _OVERRUN = 0.05, 0.01
-"""The shares of the rays over which the network gives way to the FEM, or runs on past an outlet."""
+"""The shares of the rays over which the fit gives way to the FEM, or runs on past an outlet."""
 
 
 def outcome(
@@ -51,8 +53,8 @@ def _arrays(
         x, y = layers[0].shock_at(along).T
         window = np.ptp(times) * region.gas.stream.speed / frame.unit
         beyond = curve[1] - window * np.interp(curve[0], *drift)
-        is_trained = (curve[0] >= y[0]) & (curve[0] <= y[-1])
-        curves[0, 1] = np.where(is_trained, np.interp(curve[0], y, x), beyond)
+        is_fitted = (curve[0] >= y[0]) & (curve[0] <= y[-1])
+        curves[0, 1] = np.where(is_fitted, np.interp(curve[0], y, x), beyond)
     wall, share = region.wall_at(along), np.ones(_RAYS)
     for end, distance in ((0, along), (1, 1 - along)):
         if not _is_outlet(last, end):
@@ -64,7 +66,7 @@ def _arrays(
         "times": np.array(times),
         "knots_along": last.knots[0],
         "knots_outward": last.knots[1],
-        "weights": np.array([layer.weights for layer in layers]),
+        "weights": np.array([layer.coefficients for layer in layers]),
         "along": _overrun(along),
         "share": np.pad(share, 1),
         "wall": _overrun(wall),
@@ -86,4 +88,4 @@ def _overrun(rows: np.ndarray) -> np.ndarray:
 def _is_outlet(layer: Layer, end: int) -> bool:
     """Whether the domain ends with this ray, so that there is no FEM field to fade into."""
     last, inner = layer.points(np.array([end, abs(end - _OVERRUN)]), np.linspace(0.1, 0.9, 9))
-    return not np.isfinite(layer.region.fem.outputs(2 * last - inner)).any()
+    return not np.isfinite(layer.region.fem.evaluate(2 * last - inner)).any()

@@ -1,6 +1,6 @@
 """One residual at its points, and its part of the normal equations.
 
-The points lie in cells, each within one span of both splines, so a cell touches only a few weights.
+The points lie in cells, each within one span of both splines, so a cell has only a few unknowns.
 Arrays end in (cells along, cells outward, points along, points outward).
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from passc_core.correction.shock_fit.bow.equations import Local, Places
 from passc_core.correction.shock_fit.bow.layer import Layer
-from passc_core.fields.splines import DEGREE, UNITS, active_units, design_matrix
+from passc_core.fields.splines import ACTIVE, DEGREE, basis_functions, design_matrix
 
 _INPUTS = np.cumsum([4, 4, 4, 2, 2])  # the rows of `Local`
 _NUDGE = 1e-7
@@ -50,7 +50,7 @@ class Term:
         shares = along.shares[:, None, :, None] * outward.shares[:, None, :]
         self._averaging = np.sqrt(shares / shares.sum(axis=(2, 3), keepdims=True))
         self._residual, self._along, self._outward = residual, along, outward
-        self._knots, self._shape = layer.knots, layer.weights.shape
+        self._knots, self._shape = layer.knots, layer.coefficients.shape
         self._matrices = [
             [design_matrix(knots, rule.points.ravel(), slopes) for slopes in (False, True)]
             for knots, rule in zip(layer.knots, (along, outward))
@@ -68,9 +68,9 @@ class Term:
             earlier=_split(self._inputs(layer)[:, None]),
         )
 
-    def take_from_fem(self, layer: Layer, outputs: Callable[[np.ndarray], np.ndarray]) -> None:
+    def take_from_fem(self, layer: Layer, variables: Callable[[np.ndarray], np.ndarray]) -> None:
         points = layer.points(self._along.points.ravel(), self._outward.points.ravel())
-        self.places = replace(self.places, fem=self._in_cells(outputs(points))[:, None])
+        self.places = replace(self.places, fem=self._in_cells(variables(points))[:, None])
 
     def step_from(self, earlier: Layer, inverse_dt: float) -> None:
         local = _split(self._inputs(earlier)[:, None])
@@ -85,9 +85,9 @@ class Term:
 
     def _inputs(self, layer: Layer) -> np.ndarray:
         (along, by_along), (outward, by_outward) = self._matrices
-        weights = layer.weights.transpose(2, 0, 1)
+        coefficients = layer.coefficients.transpose(2, 0, 1)
         pairs = (along, outward), (by_along, outward), (along, by_outward)
-        gas = self._in_cells(np.vstack([left @ weights @ right.T for left, right in pairs]))
+        gas = self._in_cells(np.vstack([left @ coefficients @ right.T for left, right in pairs]))
         shock = np.vstack([self._on_rays(matrix @ layer.shock) for matrix in (along, by_along)])
         return np.vstack([gas, np.broadcast_to(shock, (4, *gas.shape[1:]))])
 
@@ -102,7 +102,7 @@ class Term:
     def linearised(self, layer: Layer) -> tuple[np.ndarray, np.ndarray]:
         """Each cell's residuals (cells, rows) and their Jacobian (cells, rows, `columns`).
 
-        A residual is differenced in its 16 local inputs, and those are linear in the weights.
+        A residual is differenced in its 16 local inputs, and those are linear in the coefficients.
         """
         inputs = self._inputs(layer)
         nudges = _NUDGE * np.eye(len(inputs), len(inputs) + 1, 1)[..., None, None, None, None]
@@ -110,10 +110,10 @@ class Term:
         values = np.moveaxis(values, (0, 1), (-2, -1))
         slopes = (values[..., 1:] - values[..., :1]) / _NUDGE
 
-        gas_units, shock_units, rows = self._units
+        gas_basis, shock_basis, rows = self._basis
         by_gas = slopes[..., :12].reshape(*slopes.shape[:-1], 3, 4).swapaxes(-1, -2)
-        by_gas = by_gas.reshape(*slopes.shape[:-2], -1, 3) @ gas_units
-        moves = shock_units[:, :, :, None] * layer.rays[rows].swapaxes(1, 2)[:, None, None]
+        by_gas = by_gas.reshape(*slopes.shape[:-2], -1, 3) @ gas_basis
+        moves = shock_basis[:, :, :, None] * layer.rays[rows].swapaxes(1, 2)[:, None, None]
         by_shock = slopes[..., 12:] @ moves.reshape(len(rows), 1, -1, 1, 4, DEGREE + 1)
         jacobian = np.concatenate([by_gas.reshape(*by_shock.shape[:-1], -1), by_shock], axis=-1)
         return self._with_means(values[..., :1])[..., 0], self._with_means(jacobian)
@@ -126,22 +126,22 @@ class Term:
         return np.concatenate([rows.reshape(cells, -1, width), means], axis=1)
 
     @cached_property
-    def _units(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The active units' values and derivatives for the gas and the shock, and their numbers along."""
-        span, along, by_along = active_units(self._knots[0], self._along.points)
-        _, outward, by_outward = active_units(self._knots[1], self._outward.points)
+    def _basis(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The basis functions and derivatives for the gas and the shock, and their numbers along."""
+        span, along, by_along = basis_functions(self._knots[0], self._along.points)
+        _, outward, by_outward = basis_functions(self._knots[1], self._outward.points)
         left, right = np.array([along, by_along, along]), np.array([outward, outward, by_outward])
         products = np.einsum("dapi,dbqj->abpqdij", left, right)
-        gas_units = products.reshape(*products.shape[:-2], -1)
-        return gas_units, np.stack([along, by_along], axis=2), span[:, :1] + UNITS
+        gas_basis = products.reshape(*products.shape[:-2], -1)
+        return gas_basis, np.stack([along, by_along], axis=2), span[:, :1] + ACTIVE
 
     @cached_property
     def columns(self) -> np.ndarray:
         """(cells, parameters): the place of each in the change that `Layer.moved` takes."""
         stride = 4 * self._shape[1] + 1
-        rows = stride * self._units[2][:, None]
-        span = active_units(self._knots[1], self._outward.points[:, 0])[0]
-        within = 4 * (span[:, None] + UNITS)[:, None, None] + np.arange(4)[:, None, None]
+        rows = stride * self._basis[2][:, None]
+        span = basis_functions(self._knots[1], self._outward.points[:, 0])[0]
+        within = 4 * (span[:, None] + ACTIVE)[:, None, None] + np.arange(4)[:, None, None]
         gas = (rows[:, :, None, :, None] + within).reshape(len(rows), len(span), -1)
         shock = np.broadcast_to(rows + stride - 1, (len(rows), len(span), DEGREE + 1))
         return np.concatenate([gas, shock], axis=-1).reshape(len(rows) * len(span), -1)
