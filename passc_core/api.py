@@ -15,6 +15,7 @@ from passc_core.errors import InputError
 from passc_core.files import write_text
 from passc_core.launching.mpi import solve_on_ranks
 from passc_core.runs.folder import METRICS, ORIGINAL, Run, is_run, open_run
+from passc_core.runs.methods import FEM
 from passc_core.runs.writing import locked
 
 __all__ = ["import_result", "measure", "open_run", "probe", "solve", "train"]
@@ -92,25 +93,37 @@ def train(
     resume: bool = False,
     overwrite: bool = False,
 ) -> Run:
-    """Train the correction of a solved run. ``settings`` overrides its ``training.*`` keys."""
-    path, settings = _run(run).path, settings or {}
+    """Train a network on a solved run, or fit its shock. ``settings`` overrides ``training.*``."""
+    from passc_core.measures.scoring import score_run
+    from passc_core.reading.settings import Settings
+
+    path = _run(run).path
+    with locked(path):
+        run = add_correction(path, settings or {}, resume, overwrite)
+        write_text(run.file(METRICS), json.dumps(score_run(run, Settings()), indent=1) + "\n")
+    return run
+
+
+def add_correction(path: Path, settings: Mapping[str, Any], resume: bool, overwrite: bool) -> Run:
+    """`train` without the scoring, for PASSC's own commands. The caller holds the lock."""
     if foreign := [key for key in settings if not key.startswith("training.")]:
         raise InputError(
             f"{foreign[0]} cannot change once a case is solved; set only training.* keys here."
         )
-    with locked(path):
-        run = open_run(path)
-        stored = run.case.get("training", {})
-        if resume and run.corrections and not run.corrections[-1].finished:
-            stored = run.corrections[-1].settings
-        training = build_case({"training": stored}, settings, str(path)).training
-        environment.require_training(training.preset)
-        from passc_core.correction import driver
-        from passc_core.measures.scoring import score_run
-        from passc_core.reading.settings import Settings
+    run = open_run(path)
+    stored = run.case.get("training", {})
+    if resume and run.corrections and not run.corrections[-1].finished:
+        stored = run.corrections[-1].settings
+    training = build_case({"training": stored}, settings, str(path)).training
+    if training.also:
+        raise InputError(
+            "training.also is for passc run, and passc train makes one correction; run it once "
+            "for each training.preset."
+        )
+    environment.require_training(training.preset)
+    from passc_core.correction import driver
 
-        driver.train(run, training, resume, overwrite)
-        write_text(run.file(METRICS), json.dumps(score_run(run, Settings()), indent=1) + "\n")
+    driver.train(run, training, resume, overwrite)
     return run
 
 
@@ -137,10 +150,11 @@ def measure(
 
 
 def probe(
-    run: Run | Place, points: ArrayLike, field: str = "fem", time: float | None = None
+    run: Run | Place, points: ArrayLike, field: str = FEM, time: float | None = None
 ) -> dict[str, np.ndarray]:
     """The columns of ``passc probe``: in the run's units, and NaN outside the fluid.
 
+    ``field`` is fem, network, shock-fit, or passc for the latest correction.
     The points are (n, 2); or (n, 3), which an imported run needs if its plane lies askew.
     """
     from passc_core.fields.run_fields import arrays_at, probe_run
@@ -154,8 +168,6 @@ def probe(
             f"The points have the shape {places.shape}; give one row of {', '.join(names[:-1])} and "
             f"{names[-1]} for each."
         )
-    if field not in ("fem", "passc"):
-        raise InputError(f"There is no field {field!r}; use fem or passc.")
     in_space = places if len(names) == 3 else run.placement.sheet.place(places)
     arrays = arrays_at(
         run, in_space, lambda at: probe_run(run, at, field, time) / run.stream.scales

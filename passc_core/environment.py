@@ -6,6 +6,7 @@ import platform
 
 from passc_core import __version__
 from passc_core.errors import InputError
+from passc_core.runs.methods import SHOCK_AWARE, SHOCK_FIT, method_of
 
 _FEATURES = {
     "solving": (
@@ -21,6 +22,10 @@ _FEATURES = {
         'run pip install ".[solve]" in the PASSC source folder',
     ),
     "training": (("torch",), 'run pip install ".[train]" in the PASSC source folder'),
+    "the shock-aware network": (
+        ("torch", "scipy"),
+        'run pip install ".[train]" in the PASSC source folder',
+    ),
     "fitting shocks": (("scipy",), 'run pip install ".[train]" in the PASSC source folder'),
     "checkpoints": (
         ("adios4dolfinx", "adios2"),
@@ -42,8 +47,20 @@ def require(feature: str) -> None:
         raise InputError(message)
 
 
+def training_feature(preset: str) -> str:
+    features = {SHOCK_FIT: "fitting shocks", SHOCK_AWARE: "the shock-aware network"}
+    return features.get(method_of(preset), "training")
+
+
 def require_training(preset: str) -> None:
-    require("fitting shocks" if preset == "sharp" else "training")
+    require(training_feature(preset))
+
+
+def training_versions(preset: str) -> dict[str, str]:
+    """Of the libraries that a preset needs."""
+    libraries = _FEATURES[training_feature(preset)][0]
+    found = versions(*libraries)
+    return {name: found.get(name, "") for name in libraries}
 
 
 def versions(*distributions: str) -> dict[str, str]:

@@ -20,6 +20,7 @@ for name, build in scenes.BUILDERS.items():
     scenes.fit_scene(name)
     path = Path(__file__).with_name(f"{name}.pvsm")
     simple.SaveState(str(path))
+    simple.RemoveCameraLink(scenes.CAMERA_LINK)  # or it would outlive its session
     # A state holds absolute paths. With a bare name, ParaView asks where the run is.
     text = path.read_text(encoding="utf-8").replace(escape(manifest), "case.passc")
     path.write_text(portable_state(text), encoding="utf-8")

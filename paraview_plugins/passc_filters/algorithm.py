@@ -19,7 +19,9 @@ from passc_core.runs.folder import Run, open_run
 
 PIPELINE = vtkStreamingDemandDrivenPipeline
 CASE_FILE = "passc_case"
-"""The field data in which the reader names its manifest, for the filters that need the network."""
+"""The field data in which the reader names its manifest, for the filters that need a correction."""
+SHOWN_FIELD = "passc_field"
+"""The field data in which the reader says which of the run's fields it gives, as ``--field`` would."""
 
 
 def warn(message: str) -> None:

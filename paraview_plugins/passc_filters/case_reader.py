@@ -9,9 +9,10 @@ from passc_core.fields.run_fields import shown_grid
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.reading.ranks import own_share
 from passc_core.runs.folder import MANIFEST, open_run
-from passc_filters.algorithm import CASE_FILE, Algorithm, advertise_times
-from passc_filters.overrides import choice
+from passc_core.runs.methods import FEM, FIELD_LABELS
+from passc_filters.algorithm import CASE_FILE, SHOWN_FIELD, Algorithm, advertise_times
 from passc_filters.properties import Property, passc_reader
+from passc_filters.run_fields import chosen_field
 
 
 @passc_reader(
@@ -20,8 +21,9 @@ from passc_filters.properties import Property, passc_reader
         Property(
             "Field",
             "FEM",
-            "The finite element solution at every stored time, or the corrected one at the last.",
-            ("FEM", "PASSC"),
+            "The finite element solution at every stored time; or, at the last, the run's network "
+            "or its shock fit. PASSC is whichever of those two was made last.",
+            tuple(FIELD_LABELS.values()),
         ),
     ]
 )
@@ -38,9 +40,9 @@ class CaseReader(Algorithm):
     def GetTimestepValues(self) -> list[float]:
         try:
             times = [frame.time for frame in open_run(self.values["FileName"] or "").frames]
+            return times if chosen_field(self.values) == FEM else times[-1:]
         except PasscError:  # reported on execution
             return []
-        return times[-1:] if self.values["Field"] == "PASSC" else times
 
     def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
         advertise_times(outputs.GetInformationObject(0), self.GetTimestepValues())
@@ -48,15 +50,12 @@ class CaseReader(Algorithm):
         return 1
 
     def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
-        run, field = (
-            open_run(self.values["FileName"] or ""),
-            choice(self.values, "Field", ("fem", "passc")),
-        )
+        run, field = open_run(self.values["FileName"] or ""), chosen_field(self.values)
         grid = own_share(shown_grid(run, field, time))
-        stored = run.frame_at(time if field == "fem" else None).time
+        stored = run.frame_at(time if field == FEM else None).time
         manifest = str((run.path / MANIFEST).absolute())
         add_arrays(
-            grid.GetFieldData(), {CASE_FILE: manifest, "passc_field": field, "passc_time": stored}
+            grid.GetFieldData(), {CASE_FILE: manifest, SHOWN_FIELD: field, "passc_time": stored}
         )
         grid.GetInformation().Set(vtkDataObject.DATA_TIME_STEP(), stored)
         return [grid]

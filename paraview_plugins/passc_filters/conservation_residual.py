@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from passc_core.errors import InputError
-from passc_core.fields.run_fields import NetworkField
+from passc_core.fields.run_fields import CorrectedField
 from passc_core.geometry.mesh import Mesh, anticlockwise
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.measures.measurement import Measurement
@@ -16,18 +16,21 @@ from passc_filters.algorithm import run_of, table
 from passc_filters.measuring import MeasuringAlgorithm
 from passc_filters.overrides import FLOW_INPUT, GEOMETRY, STREAM, choice
 from passc_filters.properties import Property, passc_filter
+from passc_filters.run_fields import CORRECTION, chosen_correction
 
 _PROPERTIES = [
     Property(
         "Source",
         "Mesh",
-        "Balance the input's own field, or its run's network over the input's cells.",
-        ("Mesh", "Network"),
+        "Balance the input's own field; or, over the input's cells, the correction of its run that "
+        "Field names. Network is an older name for Correction.",
+        ("Mesh", "Correction", "Network"),
     ),
+    CORRECTION,
     Property(
         "QuadraturePoints",
         4,
-        "Points on each side of a cell, for the network. A true jump needs many.",
+        "Points on each side of a cell, for a correction. A true jump needs many.",
         advanced=True,
     ),
 ]
@@ -38,7 +41,7 @@ class ConservationResidual(MeasuringAlgorithm):
     """Maps how far each cell is from conserving mass, momentum and energy, and its entropy loss.
 
     Values are net outflow over the free stream's flux through a face of the cell's size. A mesh
-    field is taken as steady; the network's balance includes its change over the training window.
+    field is taken as steady; a correction's balance includes its change over the training window.
     """
 
     outputs: ClassVar = {"Map": "vtkUnstructuredGrid", "Table": "vtkTable"}
@@ -52,22 +55,25 @@ class ConservationResidual(MeasuringAlgorithm):
             )
         if np.isnan(flow.states[:, 1]).all():
             raise InputError("Fluxes need the velocity, and none was found; name its array.")
-        if choice(self.values, "Source", ("mesh", "network")) == "mesh":
+        row = measurement.row()
+        if choice(self.values, "Source", ("mesh", "correction", "network")) == "mesh":
             axis = detection.axis if detection.geometry == AXISYMMETRIC else None
             maps = mesh_residuals(flow.mesh, flow.states, flow.stream, axis, detection.is_perfect)
         else:
-            network = NetworkField(run_of(data))
-            time = network.window[1] if time is None else time
-            if not network.covers(time):
-                raise InputError(network.outside_window(time))
+            run = run_of(data)
+            field = CorrectedField(run, run.correction(chosen_correction(self.values, data, run)))
+            row["method"] = field.method.title
+            time = field.window[1] if time is None else time
+            if not field.covers(time):
+                raise InputError(field.outside_window(time))
             points = min(max(self.values["QuadraturePoints"], 1), 64)
-            nodes = network.run.placement.locate(flow.plane.place(flow.mesh.points))
+            nodes = run.placement.locate(flow.plane.place(flow.mesh.points))
             mesh = Mesh(nodes, anticlockwise(nodes, flow.mesh.triangles))
             maps = function_residuals(
-                mesh, network.states, network.stream, network.window, time, points
+                mesh, field.states, run.stream, field.window, time, points, run.axis
             )
         grid = flow_surface(flow, {})
         add_arrays(grid.GetCellData(), maps)
         grid.GetCellData().SetActiveScalars("residual")
         norms = {f"rms_{name}": np.sqrt(np.nanmean(values**2)) for name, values in maps.items()}
-        return [grid, table({**measurement.row(), **norms})]
+        return [grid, table({**row, **norms})]

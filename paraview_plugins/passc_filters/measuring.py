@@ -8,6 +8,7 @@ import textwrap
 from typing import Any, ClassVar
 
 from passc_core.errors import FeatureNotFound, PasscError
+from passc_core.fields.run_fields import METHOD
 from passc_core.measures.measurement import OK, Measurement
 from passc_core.reading.datasets import GHOSTS, leaves, named_arrays
 from passc_filters import memory
@@ -113,6 +114,7 @@ def _summary(measurement: Measurement) -> str:
     }
     known = [text.format(value) for text, value in facts.items() if not math.isnan(value)]
     arrays = [name for key, name in row.items() if key.endswith("_array") and name]
-    lines = [*known, row["geometry"] or "geometry unknown"]
+    method = measurement.detection.result.stored.get(METHOD)
+    lines = [*[f"Input: {method}"] * bool(method), *known, row["geometry"] or "geometry unknown"]
     lines += [row["status"]] * (row["status"] != OK) + row["notes"]
     return "\n".join([*lines, f"Arrays: {', '.join(arrays)}"])

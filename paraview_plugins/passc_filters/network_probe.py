@@ -9,18 +9,20 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkImageData
 
 from passc_core.errors import PasscError
 from passc_core.fields.probing import POINT_LIMIT, fill, own_grid
-from passc_core.fields.run_fields import NetworkField
+from passc_core.fields.run_fields import CorrectedField
 from passc_core.geometry.plane import Plane
 from passc_core.reading import ranks
 from passc_core.runs.folder import open_run
 from passc_filters.algorithm import PIPELINE, Algorithm, advertise_times, run_of, warn
 from passc_filters.properties import Property, passc_filter
+from passc_filters.run_fields import CORRECTION, chosen_correction
 
 _PROPERTIES = [
+    CORRECTION,
     Property(
         "CaseFile",
         "",
-        "The case.passc of a trained run. Leave it empty if the input comes from that run.",
+        "The case.passc of a corrected run. Leave it empty if the input comes from that run.",
         is_case_file=True,
     ),
     Property(
@@ -55,8 +57,9 @@ def _bounds(data: Any, sheet: Plane) -> list[float]:
 
 @passc_filter("Network Probe", _PROPERTIES, "Any dataset: a line, a plane, points, or a mesh.")
 class NetworkProbe(Algorithm):
-    """Evaluates a run's correction network at any points, at the pipeline's time.
+    """Evaluates a run's network or its shock fit at any points, at the pipeline's time.
 
+    The array "corrected" is 0 where the correction is only the FEM's field.
     Points outside the fluid are NaN, with vtkValidPointMask 0. At a time outside the training
     window there is a warning, the field data "time_in_window" is 0, and all points are masked.
     """
@@ -64,7 +67,7 @@ class NetworkProbe(Algorithm):
     outputs: ClassVar = {"Field": "vtkDataSet"}
     input_type = "vtkDataSet"
     is_distributed = True
-    _loaded: tuple[Any, NetworkField] | None = None
+    _loaded: tuple[Any, CorrectedField] | None = None
 
     @property
     def _gridded(self) -> bool:
@@ -90,13 +93,14 @@ class NetworkProbe(Algorithm):
 
     def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
         run = run_of(inputs[0], self.values["CaseFile"])
-        identity = run.path, run.correction()
+        correction = run.correction(chosen_correction(self.values, inputs[0], run))
+        identity = run.path, correction
         if self._loaded is None or self._loaded[0] != identity:
-            self._loaded = identity, NetworkField(run)
-        network = self._loaded[1]
-        time = network.window[1] if time is None else time
-        if not network.covers(time):
-            warn(network.outside_window(time))
+            self._loaded = identity, CorrectedField(run, correction)
+        field = self._loaded[1]
+        time = field.window[1] if time is None else time
+        if not field.covers(time):
+            warn(field.outside_window(time))
         if self._gridded:
             sheet, given = run.placement.sheet, self.values["Bounds"]
             bounds = given if any(given) else _bounds(inputs[0], sheet)
@@ -104,7 +108,7 @@ class NetworkProbe(Algorithm):
         else:
             output = inputs[0].NewInstance()
             output.CopyStructure(inputs[0])
-        fill(output, network, time, self.values["Extrapolate"], self.UpdateProgress)
+        fill(output, field, time, self.values["Extrapolate"], self.UpdateProgress)
         if self.values["Points"] == "View":
             from passc_core.views.zoom import follow_view
 

@@ -22,6 +22,7 @@ _DISPLACES = {
     "freestream.speed": ["freestream.mach"],
     "freestream.altitude": [f"freestream.{name}" for name in _STATE],
     "gas.name": ["gas.gamma", "gas.gas_constant"],
+    "training.preset": ["training.also"],
 }
 _SWITCH = re.compile(
     r"^([\w. \t]+=[ \t]*)(true|false)(?=[ \t]*(#|$))", re.IGNORECASE | re.MULTILINE

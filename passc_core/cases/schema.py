@@ -14,6 +14,7 @@ CENTRE = (0.5, 0.5)
 axisymmetric."""
 
 type BoundaryKind = Literal["inflow", "outflow", "farfield", "wall", "symmetry"]
+type PresetName = Literal["shock-aware", "shock-fit", "quick", "paper", "sharp"]
 _SAME_GAS = 5e-3  # handbooks round a gas's constants differently
 Positive = Annotated[float, Field(gt=0, le=1e12)]
 
@@ -142,12 +143,21 @@ class OutputSettings(Section):
 
 
 class TrainingSettings(Section):
-    preset: Literal["quick", "paper", "sharp"] = "paper"
+    """``also`` is a further preset for ``passc run``. It is no setting of either correction, so it
+    is never stored with one."""
+
+    preset: PresetName = "paper"
+    also: PresetName | None = Field(default=None, exclude=True)
     seed: int = Field(default=0, ge=0, lt=2**32)
     epochs: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
     minutes: Positive | None = None
     physics: bool = True
     device: Literal["auto", "cpu", "cuda"] = "auto"
+
+    @property
+    def overrides(self) -> dict[str, Any]:
+        """As the dotted keys that make the correction ``preset``."""
+        return {f"training.{key}": value for key, value in self.model_dump().items()}
 
 
 class Case(Section):
@@ -175,7 +185,7 @@ class Case(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _sharp_where_the_paper_does_not_apply(cls, given: Any) -> Any:
+    def _shock_fit_where_the_paper_does_not_apply(cls, given: Any) -> Any:
         match given:
             case {"mesh": {"axisymmetric": True}} | {"gas": {"model": "equilibrium"}}:
                 if isinstance(training := given.get("training", {}), dict):

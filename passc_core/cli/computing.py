@@ -1,12 +1,17 @@
 """The commands that solve and train. Imports are local, so that ``passc --help`` stays quick."""
 
+import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 import passc_core
-from passc_core.errors import InputError
+from passc_core.errors import ComputationError, InputError
+
+if TYPE_CHECKING:
+    from passc_core.cases.schema import TrainingSettings
+    from passc_core.runs.folder import Run
 
 CaseName = Annotated[
     str,
@@ -40,39 +45,53 @@ def _numbers(option: str, texts: list[str] | None) -> list[float]:
         ) from None
 
 
-def _print_scores(folder: Path) -> None:
+def _print_scores(run: "Run") -> None:
+    """Those that the training has just stored, as scoring a network takes seconds."""
     from passc_core.cli.tables import print_scorecard
+    from passc_core.runs.folder import METRICS
 
-    print_scorecard(passc_core.measure(folder))
+    print_scorecard(json.loads(run.file(METRICS).read_text(encoding="utf-8")))
+
+
+def _make_also(run: "Run", training: "TrainingSettings", resume: bool) -> str | None:
+    """Make the correction ``training.also``, or return why not: the other is still wanted."""
+    from passc_core.api import add_correction
+    from passc_core.runs.writing import locked
+
+    settings = training.overrides | {"training.preset": training.also}
+    try:
+        with locked(run.path):
+            add_correction(run.path, settings, resume, overwrite=False)
+    except (InputError, ComputationError) as reason:
+        return str(reason)
+    return None
 
 
 def run(
     case: CaseName, output: Output, overrides: Overrides = None, resume: Resume = False,
     overwrite: Overwrite = False, ranks: Ranks = 1,
 ) -> None:  # fmt: skip
-    """Solve a case, train its correction, and print the measurements."""
+    """Solve a case, correct it with a network or a shock fit or both, and print the scores."""
     from passc_core import environment
     from passc_core.cases.loading import load_case
+    from passc_core.cli.tables import print_scorecard
     from passc_core.launching.mpi import launched_rank
 
     settings = _settings(overrides)
-    checked = load_case(case, settings)
-    preset = checked.training.preset
-    environment.require_training(preset)
+    training = load_case(case, settings).training
+    environment.require_training(training.preset)
     solved = passc_core.solve(
         case, output, settings, resume=resume, overwrite=overwrite, ranks=ranks
     )
     if launched_rank():
         return
-    refusal = solved.why_not_trained_by(preset)
-    if not refusal:
-        training = {
-            f"training.{key}": value for key, value in checked.training.model_dump().items()
-        }
-        passc_core.train(output, training, resume=resume)
-    _print_scores(output)
-    if refusal:
-        print(refusal)
+    skipped = training.also and _make_also(solved, training, resume)
+    if refusal := solved.why_not_trained_by(training.preset):
+        print_scorecard(passc_core.measure(output))
+    else:
+        _print_scores(passc_core.train(output, training.overrides, resume=resume))
+    for sentence in filter(None, dict.fromkeys([skipped, refusal])):
+        print(sentence)
 
 
 def solve(
@@ -89,9 +108,13 @@ def train(
     folder: Annotated[Path, Argument(metavar="DIR", help="A solved run folder.")],
     overrides: Overrides = None, resume: Resume = False, overwrite: Overwrite = False,
 ) -> None:  # fmt: skip
-    """Train the correction of a solved run, and print what it changed."""
-    passc_core.train(folder, _settings(overrides), resume=resume, overwrite=overwrite)
-    _print_scores(folder)
+    """Train a network on a solved run, or fit its shock, and print what that changed.
+
+    --set training.preset=shock-aware chooses the network, and shock-fit the fit.
+    """
+    _print_scores(
+        passc_core.train(folder, _settings(overrides), resume=resume, overwrite=overwrite)
+    )
 
 
 def sweep(
@@ -105,7 +128,7 @@ def sweep(
         Option(metavar="LIST", help="Angles of attack, such as 0,5,10, for lift, drag and moment."),
     ] = None,
     overrides: Overrides = None,
-    train: Annotated[bool, Option("--train", help="Train each run's correction too.")] = False,
+    train: Annotated[bool, Option("--train", help="Make each run's correction too.")] = False,
     ranks: Ranks = 1,
 ) -> None:
     """Run several cases, Mach numbers or angles, skip finished ones, and tabulate and plot all."""

@@ -3,7 +3,6 @@
 import json
 import sys
 from collections.abc import Iterable
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,28 +10,32 @@ import numpy as np
 from typer import Argument, Option
 
 import passc_core
-from passc_core.cli.options import Body, Json, Source, Sources, reads_a_result
+from passc_core.cli.options import Body, Field, FieldName, Json, Source, Sources, reads_a_result
 from passc_core.errors import FeatureNotFound, InputError
-
-Field = StrEnum("Field", ["fem", "passc"])
 
 
 @reads_a_result
-def measure(sources: Sources, options: dict[str, Any], as_json: Json = False) -> None:
+def measure(
+    sources: Sources, options: dict[str, Any], as_json: Json = False, field: Field = FieldName.fem
+) -> None:
     """Measure the bow shock and the forces, and score them against theory.
 
     Whatever is not given is detected. Several results get a row each, and three or more meshes of
-    one flow an extrapolated stand-off.
+    one flow an extrapolated stand-off. One run shows all its fields; of several, --field chooses.
     """
     from passc_core.cli.tables import print_comparison, print_scorecard
-    from passc_core.measures.sources import settings_from
+    from passc_core.measures.sources import require_run_for, settings_from
     from passc_core.reporting.comparison import compare
 
     if len(sources) == 1:
+        require_run_for(sources[0], field)
+        if field != FieldName.fem:
+            passc_core.open_run(sources[0]).correction(field)  # says so if the run lacks it
         card, show = passc_core.measure(sources[0], **options), print_scorecard
     else:
         time = options.pop("time")
-        card, show = compare(sources, settings_from(**options), time)[0], print_comparison
+        card, _ = compare(sources, settings_from(**options), time, str(field))
+        show = print_comparison
     if as_json:
         print(json.dumps(card, indent=1))
     else:
@@ -40,18 +43,18 @@ def measure(sources: Sources, options: dict[str, Any], as_json: Json = False) ->
 
 
 @reads_a_result
-def wall(source: Source, options: dict[str, Any]) -> None:
+def wall(source: Source, options: dict[str, Any], field: Field = FieldName.fem) -> None:
     """Print the pressure on each body's wall as CSV, in the data's units."""
-    from passc_core.measures.sources import measure_source, settings_from
+    from passc_core.measures.sources import correction_notes, measure_source, settings_from
     from passc_core.measures.wall import find_wall_pressures
 
     time = options.pop("time")
-    measurement = measure_source(source, settings_from(**options), time)
+    measurement = measure_source(source, settings_from(**options), time, str(field))
     try:
         walls = find_wall_pressures(measurement.detection)
     except FeatureNotFound as reason:
         raise InputError(f"{source}: {reason}") from None
-    for note in measurement.notes:
+    for note in [*correction_notes(source, field), *measurement.notes]:
         print(note, file=sys.stderr)
     print(",".join(["body", *"xyz", *walls[0].arrays]))
     for number, each in enumerate(walls):
@@ -68,9 +71,7 @@ def probe(
     points: Annotated[
         Path, Argument(metavar="POINTS.csv", help="Columns x and y, in the run's units.")
     ],
-    field: Annotated[
-        Field, Option(help="The finite element field, or the corrected one.")
-    ] = Field.fem,
+    field: Field = FieldName.fem,
     time: Annotated[float | None, Option(help="The last time by default.")] = None,
 ) -> None:
     """Print the flow at some points as CSV, with NaN outside the fluid.

@@ -21,6 +21,10 @@ Sources = Annotated[
     ),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+FieldName = StrEnum("FieldName", ["fem", "passc", "network", "shock-fit"])
+_FIELD = "A run's finite element field, its latest correction, its network or its shock fit."
+Field = Annotated[FieldName, Option(help=_FIELD)]
+OptionalField = Annotated[FieldName | None, Option(help=_FIELD)]
 Body = StrEnum("Body", ["cylinder", "sphere"])
 Geometry = StrEnum("Geometry", ["plane", "axisymmetric"])
 Detector = StrEnum("Detector", ["density", "pressure", "gradient"])

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from passc_core.cli.options import Json, Source, reads_a_result
+from passc_core.cli.options import Field, FieldName, Json, Source, reads_a_result
 from passc_core.errors import InputError
 
 _TITLES = {
@@ -34,13 +34,14 @@ def shocks(
     least_pressure_ratio: Annotated[
         float | None, Option(help="Leave out weaker shocks. The default is 1.1.")
     ] = None,
+    field: Field = FieldName.fem,
 ) -> None:
     """List every shock, steady or moving, in 2D or 3D, the strongest first."""
     from passc_core.cli.tables import print_rows
     from passc_core.features.shocks import LEAST_PRESSURE_RATIO, find_shocks
     from passc_core.measures import shock_list
     from passc_core.measures.scoring import without_nan
-    from passc_core.measures.sources import read_source, settings_from
+    from passc_core.measures.sources import correction_notes, read_source, settings_from
     from passc_core.reading.datasets import metadata_of
     from passc_core.reading.formats.stamps import TIME, notes_of
     from passc_core.runs.frames import write_grid
@@ -49,7 +50,7 @@ def shocks(
         _check_output(output, source)
     least = LEAST_PRESSURE_RATIO if least_pressure_ratio is None else least_pressure_ratio
     time = options.pop("time")
-    settings, data = settings_from(**options), read_source(source, time)
+    settings, data = settings_from(**options), read_source(source, time, str(field))
     try:
         found = find_shocks(data, settings, least)
     except InputError as error:
@@ -62,7 +63,11 @@ def shocks(
             "time": metadata_of(data).get(TIME),
             "gamma": found.gamma.value,
             "gamma_source": found.gamma.source or None,
-            "notes": [*notes_of(data), *shock_list.shock_notes(found)],
+            "notes": [
+                *correction_notes(source, field),
+                *notes_of(data),
+                *shock_list.shock_notes(found),
+            ],
         }
     )
     if as_json:

@@ -15,6 +15,7 @@ from passc_core.cli.tables import print_rows
 from passc_core.errors import ComputationError, InputError
 from passc_core.files import write_text
 from passc_core.progress import say
+from passc_core.runs.methods import method_of
 
 _FORCES = ("lift_coefficient", "drag_coefficient", "moment_coefficient", "reference_length")
 
@@ -67,11 +68,17 @@ def run_sweep(
     if angles:
         _write_csv(folder / "forces.csv", forces)
         forces_chart(curves, folder / "forces.png")
-    print_rows(forces if angles else rows)
+    print_rows(forces if angles else [_with_method(row) for row in rows])
     if failed:
         raise ComputationError(
             f"{', '.join(failed)} failed, as said above; the rest are in {folder / 'sweep.csv'}."
         )
+
+
+def _with_method(row: dict[str, Any]) -> dict[str, Any]:
+    """For reading: the method whose numbers the columns ``passc`` hold, in place of its preset."""
+    named = {"method" if key == "preset" else key: value for key, value in row.items()}
+    return named | {"method": row["preset"] and method_of(row["preset"]).title}
 
 
 def _jobs(
@@ -98,10 +105,7 @@ def _run(job: _Job, folder: Path, train: bool, ranks: int) -> tuple[dict[str, An
         if train and (refusal := run.why_not_trained_by(job.case.training.preset)):
             say(refusal)
         elif train:
-            training = job.case.training.model_dump()
-            run = passc_core.train(
-                run, {f"training.{key}": value for key, value in training.items()}, resume=True
-            )
+            run = passc_core.train(run, job.case.training.overrides, resume=True)
     except ComputationError as error:
         say(str(error))
         return {}, "failed"

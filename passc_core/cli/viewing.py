@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from passc_core.cli.options import Source, Sources, reads_a_result
+from passc_core.cli.options import OptionalField, Source, Sources, reads_a_result
 from passc_core.errors import InputError
 from passc_core.launching import paraview
 
@@ -21,37 +21,49 @@ def view(
     source: Source,
     options: dict[str, Any],
     state: Annotated[State, Option(help="The layout to open.")] = State.inspection,
+    field: OptionalField = None,
 ) -> None:
-    """Open a result in ParaView, with the plugins loaded."""
-    from passc_core.fields.run_fields import NetworkField
+    """Open a result in ParaView, with the plugins loaded.
+
+    A run shows its latest correction unless --field chooses; the state shocks shows the FEM.
+    """
+    from passc_core.fields.run_fields import CorrectedField, require_stored_at
     from passc_core.launching.handover import hand_over
-    from passc_core.measures.sources import settings_from
+    from passc_core.measures.sources import require_run_for, settings_from
     from passc_core.runs.folder import MANIFEST, is_run, open_run
+    from passc_core.runs.methods import FEM, LATEST_FIELD
 
     time = options.pop("time")
     job = {
         "task": "view",
         "state": state,
+        "field": field,
         "time": time,
         "settings": asdict(settings_from(**options)),
     }
     compares = state not in (State.inspection, State.shocks)
+    shown = str(field or (LATEST_FIELD if compares else FEM))
+    if compares and shown == FEM:
+        raise InputError(
+            f"The state {state} compares the FEM with a correction; give --field network or "
+            "shock-fit, or leave it out."
+        )
     with tempfile.TemporaryDirectory(prefix="passc-") as scratch:
         if is_run(source):
             run = open_run(source)
-            if run.frame_at(time) != run.frame_at() and compares:
-                raise InputError("The correction belongs to the last time only; leave out --time.")
-            if compares:
-                NetworkField(run)  # says so if there is no usable network
+            require_stored_at(run, shown, time)
+            if shown != FEM:
+                CorrectedField(run, run.correction(shown))  # says so if it cannot be used
             job["source"] = str((run.path / MANIFEST).absolute())
         elif not source.exists():
             raise InputError(f"{source} does not exist; check the path.")
         elif compares:
             raise InputError(
-                f"The state {state} compares FEM and PASSC, so it needs a run folder; leave out "
-                "--state."
+                f"The state {state} compares the FEM with a correction, so it needs a run folder; "
+                "leave out --state."
             )
         else:
+            require_run_for(source, shown)
             job.update(hand_over(source, time, Path(scratch)))
         raise typer.Exit(paraview.open_gui(job))
 
@@ -63,20 +75,22 @@ def render(
     output: Annotated[
         Path | None, Option("--output", "-o", help="The folder for the figures.")
     ] = None,
+    field: OptionalField = None,
 ) -> None:
     """Draw every figure, an animation and an HTML report. It needs no display.
 
-    Several results are overlaid in one figure.
+    A run shows the FEM beside its network and its shock fit, or beside the one that --field names.
+    Several results are overlaid in one figure, each run by its FEM unless --field chooses.
     """
     from passc_core.measures.sources import settings_from
     from passc_core.reporting import report
 
-    time = options.pop("time")
+    time, chosen = options.pop("time"), field and str(field)
     if len(sources) == 1:
         paraview.find("pvpython")
-        paths = report.render(sources[0], output, settings_from(**options), time)
+        paths = report.render(sources[0], output, settings_from(**options), time, chosen)
     else:
-        paths = report.render_comparison(sources, output, settings_from(**options), time)
+        paths = report.render_comparison(sources, output, settings_from(**options), time, chosen)
     print(*paths, sep="\n")
 
 

@@ -1,7 +1,8 @@
-"""One training from start to end: choose the method, run it, and store the corrected field."""
+"""One correction from start to end: choose the method, run it, and store the corrected field."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any
 
 from passc_core import environment
 from passc_core.cases.schema import TrainingSettings
@@ -9,12 +10,13 @@ from passc_core.correction.loop import Loop
 from passc_core.correction.method import Method, Outcome, Trainer
 from passc_core.errors import InputError
 from passc_core.fields.models import UncorrectedField
-from passc_core.fields.run_fields import NetworkField
+from passc_core.fields.run_fields import CORRECTED, CorrectedField
 from passc_core.files import remove
 from passc_core.geometry.subdivision import cut_along
+from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.progress import say
 from passc_core.runs.anchors import Anchors
-from passc_core.runs.archives import FORMAT_VERSION, NETWORK_VERSION, write_archive
+from passc_core.runs.archives import CORRECTION_VERSIONS, FIT_VERSION, write_archive
 from passc_core.runs.folder import (
     CORRECTIONS,
     FIELD,
@@ -25,36 +27,37 @@ from passc_core.runs.folder import (
     Run,
 )
 from passc_core.runs.frames import write_grid
+from passc_core.runs.methods import SHOCK_AWARE, SHOCK_FIT, method_of
 
 type Corrector = Callable[[Run, Anchors, TrainingSettings, Trainer], Outcome]
 
 
 def train(run: Run, settings: TrainingSettings, resume: bool, overwrite: bool) -> None:
-    """Each training has a folder of its own, so none destroys another. The caller holds the lock."""
+    """Each correction has a folder of its own, so none destroys another. The caller holds the lock."""
     if reason := run.why_not_trained_by(settings.preset):
         raise InputError(reason)
     anchors = run.anchors()
     if not anchors.stepping.get("steps"):
         raise InputError(f"{run.path} has taken no step yet; finish it with passc solve --resume.")
     correct = _corrector(settings)
-    same = [
-        c
-        for c in run.corrections
-        if (c.settings, c.fingerprint) == (settings.model_dump(), anchors.fingerprint)
-    ]
+    same = [c for c in run.corrections if _is_same(c, settings, anchors.fingerprint)]
     finished, unfinished = ([c for c in same if c.finished == state] for state in (True, False))
     if resume and unfinished:
         correction = unfinished[-1]
-        correction.preset, correction.notes = settings.preset, []
+        correction.notes = []
     elif finished and not overwrite:
-        say(f"{run.path} has a network trained with these settings; it is the one in use now.")
-        _select(run, finished[-1], [])
-        return
+        correction = finished[-1]
+        noun = correction.method.noun
+        say(f"{run.path} has a {noun} made with these settings; it is the one in use now.")
     else:
         correction = _new_correction(run, settings, anchors.fingerprint)
+    correction.preset, correction.settings = settings.preset, settings.model_dump()
+    if correction.finished:
+        _select(run, correction, [])
+        return
 
-    outcome = correct(run, anchors, settings, partial(_fit, run, correction, settings))
-    version = FORMAT_VERSION if outcome.kind == "fourier" else NETWORK_VERSION
+    outcome = correct(run, anchors, settings, partial(_iterate, run, correction, settings))
+    version = CORRECTION_VERSIONS.get(outcome.kind, FIT_VERSION)
     header = {"version": version, "kind": outcome.kind, "fingerprint": correction.fingerprint}
     write_archive(run.file(correction.folder, NETWORK), header, outcome.arrays)
     _store_field(run, correction)
@@ -63,12 +66,30 @@ def train(run: Run, settings: TrainingSettings, resume: bool, overwrite: bool) -
     remove(run.file(correction.folder, TRAINING_STATE))
 
 
+def _is_same(correction: Correction, settings: TrainingSettings, fingerprint: str) -> bool:
+    """Whether these settings would make it again, by whichever name they call the preset."""
+
+    def plain(keys: Mapping[str, Any]) -> dict[str, Any]:
+        return {**keys, "preset": method_of(keys.get("preset", ""))}
+
+    # In the first release, a shock fit that did not apply gave way to the preset quick.
+    if correction.finished and correction.method != method_of(settings.preset):
+        return False
+    is_current = correction.fingerprint == fingerprint
+    return is_current and plain(correction.settings) == plain(settings.model_dump())
+
+
 def _corrector(settings: TrainingSettings) -> Corrector:
     """PyTorch takes seconds to load, so only the method that is needed is imported."""
-    if settings.preset == "sharp":
+    method = method_of(settings.preset)
+    if method == SHOCK_FIT:
         from passc_core.correction.shock_fit import choosing
 
         return choosing.correct
+    if method == SHOCK_AWARE:
+        from passc_core.correction.network.shock_aware.starting import correct
+
+        return correct
     from passc_core.correction.network.paper import starting
 
     starting.check_device(settings)
@@ -82,8 +103,7 @@ def _new_correction(run: Run, settings: TrainingSettings, fingerprint: str) -> C
     )
     remove(run.file(correction.folder))
     run.corrections.append(correction)
-    library = "scipy" if settings.preset == "sharp" else "torch"
-    run.libraries |= {library: environment.versions(library).get(library, "")}
+    run.libraries |= environment.training_versions(settings.preset)
     run.save()
     return correction
 
@@ -99,26 +119,34 @@ def _select(run: Run, correction: Correction, superseded: list[Correction]) -> N
         remove(run.file(other.folder))
 
 
-def _fit(run: Run, correction: Correction, settings: TrainingSettings, method: Method) -> Outcome:
+def _iterate(
+    run: Run, correction: Correction, settings: TrainingSettings, method: Method
+) -> Outcome:
     method.epochs = settings.epochs or method.epochs
     budget = f" or {settings.minutes:.3g} min" if settings.minutes else ""
+    is_network = correction.method.is_network
+    greeting = (
+        f"Training the preset {settings.preset}, a network, for up to {method.epochs:,} epochs"
+        if is_network
+        else f"Making the shock fit, in up to {method.epochs:,} iterations"
+    )
     loop = Loop(method, run.file(correction.folder), settings.minutes and 60 * settings.minutes)
     try:
-        loop.run(
-            f"Training the preset {settings.preset} for up to {method.epochs:,} epochs{budget}."
-        )
+        loop.run(f"{greeting}{budget}.", is_network)
     finally:
         correction.seconds = round(loop.seconds, 2)
     return method.result()
 
 
 def _store_field(run: Run, correction: Correction) -> None:
-    """The network at the nodes. A fitted shock gets nodes on both sides, so it stays a jump."""
-    field = NetworkField(run, correction.folder)
+    """The correction at the nodes. Each of its jumps gets nodes on both sides, so it stays one."""
+    field = CorrectedField(run, correction)
     mesh = field.anchors.mesh
     gap = 0.01 * mesh.lengths(mesh.edges).min()
     for jump in getattr(field.model, "jumps", ()):
         mesh = cut_along(mesh, jump, gap)
     is_fem = isinstance(field.model, UncorrectedField)
     states = field.anchors.states[-1] if is_fem else field.states(mesh.points, field.window[1])
-    write_grid(run.file(correction.folder, FIELD), run.grid(mesh, states))
+    grid = run.grid(mesh, states)
+    add_arrays(grid.GetPointData(), {CORRECTED: field.corrected(mesh.points)})
+    write_grid(run.file(correction.folder, FIELD), grid)

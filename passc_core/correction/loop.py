@@ -41,11 +41,13 @@ class Loop:
         by_steps = self._steps / (self._method.epochs * self._method.epoch_steps)
         return min(max(by_steps, self.seconds / self._budget if self._budget else 0), 1.0)
 
-    def run(self, greeting: str) -> None:
+    def run(self, greeting: str, is_network: bool = True) -> None:
+        """What is an epoch of training to a network is an iteration to a shock fit."""
+        activity, unit = ("Training", "epoch") if is_network else ("Fitting", "iteration")
         method, first_share = self._method, self._share
         started = saved = time.monotonic()
         earlier, estimated, status = self.seconds, False, ""
-        with deferred_interrupts() as stop, progress("Training", first_share) as report:
+        with deferred_interrupts() as stop, progress(activity, first_share) as report:
             say(greeting)  # only now is it safe to interrupt
             while self._share < 1:
                 epoch, step = divmod(self._steps, method.epoch_steps)
@@ -64,15 +66,17 @@ class Loop:
                     status = f", metric {self._history[-1]['metric']:.1e}"
                 if not estimated and now - started > _ESTIMATE_AFTER:
                     estimated = True
-                    _announce((now - started) * (1 - self._share) / (self._share - first_share))
+                    left = (now - started) * (1 - self._share) / (self._share - first_share)
+                    _announce(activity, left)
                 if stop.is_set() or now - saved > _SAVE_INTERVAL:
                     self._save()
                     saved = now
                 if stop.is_set():
                     raise Interrupted(
-                        "Stopped, with the training saved; continue with passc train --resume."
+                        f"Stopped, with the {activity.lower()} saved; continue with passc train "
+                        "--resume."
                     )
-                report(self._share, f"epoch {epoch + 1}{status}")
+                report(self._share, f"{unit} {epoch + 1}{status}")
         self._save()
 
     def _save(self) -> None:
@@ -92,12 +96,10 @@ class Loop:
             write_text(self._folder / HISTORY, table.getvalue())
 
 
-def _announce(seconds: float) -> None:
+def _announce(activity: str, seconds: float) -> None:
     if seconds > _LONG:
-        advice = " For less, set training.minutes, or training.preset to sharp or quick." * (
-            seconds > 1800
-        )
+        advice = " For less, set training.minutes, or training.preset to shock-aware or shock-fit."
         say(
-            f"This training will take about {duration(seconds)}; Ctrl-C stops it and --resume "
-            f"continues.{advice}"
+            f"This {activity.lower()} will take about {duration(seconds)}; Ctrl-C stops it and "
+            f"--resume continues.{advice * (seconds > 1800)}"
         )

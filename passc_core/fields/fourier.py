@@ -46,6 +46,10 @@ class FourierNetwork:
             x = _silu(x)
         return self._linear("exit", _silu(self._linear("narrowing", x)))
 
+    def corrected(self, points: np.ndarray) -> np.ndarray:
+        """The network stands in for the FEM's field everywhere."""
+        return np.ones(len(points), bool)
+
     def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
         z = np.column_stack([np.broadcast_to(times, len(points)), points])
         z = (z - self._arrays["origin"]) * self._arrays["scale"]

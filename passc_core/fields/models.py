@@ -28,6 +28,9 @@ class UncorrectedField:
     ) -> None:
         self._fem = fem
 
+    def corrected(self, points: np.ndarray) -> np.ndarray:
+        return np.zeros(len(points), bool)
+
     def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
         return self._fem(points, times)
 

@@ -1,4 +1,4 @@
-"""Evaluating a network on a VTK dataset, a block of points at a time so that memory stays small."""
+"""Evaluating a correction on a VTK dataset, a block of points at a time so that memory stays small."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
 from passc_core.errors import InputError
-from passc_core.fields.run_fields import NetworkField, arrays_at
+from passc_core.fields.run_fields import CORRECTED, METHOD, CorrectedField, arrays_at
 from passc_core.geometry.plane import Plane
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.reading import ranks
@@ -52,22 +52,26 @@ def _points(data: Any, start: int, stop: int) -> np.ndarray:
 
 def fill(
     data: Any,
-    network: NetworkField,
+    field: CorrectedField,
     time: float,
     extrapolate: bool,
     report: Callable[[float], None],
 ) -> None:
-    """Give a dataset the network's flow arrays, in the run's units, as `Placement.locate` says."""
-    count, run = data.GetNumberOfPoints(), network.run
-    shapes = run.arrays(network.anchors.mesh.points[:1], run.stream.scaled_state[None])
+    """Give a dataset a correction's flow arrays, in the run's units, as `Placement.locate` says."""
+    count, run = data.GetNumberOfPoints(), field.run
+    shapes = run.arrays(field.anchors.mesh.points[:1], run.stream.scaled_state[None])
     arrays = {
         name: np.full((count, *one.shape[1:]), np.nan, np.float32) for name, one in shapes.items()
     }
-    for start in range(0, count if extrapolate or network.covers(time) else 0, _BLOCK):
+    arrays[CORRECTED] = np.zeros(count, np.uint8)
+    for start in range(0, count if extrapolate or field.covers(time) else 0, _BLOCK):
         stop = min(start + _BLOCK, count)
-        block = arrays_at(run, _points(data, start, stop), lambda at: network.states(at, time))
+        points = _points(data, start, stop)
+        block = arrays_at(run, points, lambda at: field.states(at, time))
         for name, values in block.items():
             arrays[name][start:stop] = values
+        inside = np.flatnonzero(np.isfinite(block["density"]))
+        arrays[CORRECTED][start + inside] = field.corrected(run.placement.locate(points)[inside])
         report(stop / count)
     for name, values in {
         **arrays,
@@ -77,4 +81,5 @@ def fill(
         array.SetName(name)
         data.GetPointData().AddArray(array)
     data.GetPointData().SetActiveScalars("density")
-    add_arrays(data.GetFieldData(), {**run.field_data, "time_in_window": int(network.covers(time))})
+    marks = {METHOD: field.method.title, "time_in_window": int(field.covers(time))}
+    add_arrays(data.GetFieldData(), {**run.field_data, **marks})

@@ -11,15 +11,20 @@ from passc_core.errors import InputError
 from passc_core.fields.models import ESTIMATES, model_of
 from passc_core.geometry.interpolation import FluidMask, Interpolant
 from passc_core.geometry.mesh import Mesh
+from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.reading.datasets import named_arrays
 from passc_core.reading.formats.stamps import choose_time
 from passc_core.runs.anchors import Anchors
-from passc_core.runs.archives import NETWORK_VERSION, read_archive
-from passc_core.runs.folder import FIELD, NETWORK, ORIGINAL, Run
+from passc_core.runs.archives import SHOCK_AWARE_VERSION, read_archive
+from passc_core.runs.folder import FIELD, NETWORK, ORIGINAL, Correction, Run
 from passc_core.runs.frames import read_grid, triangles_of
+from passc_core.runs.methods import FEM
 
+CORRECTED = "corrected"
+"""The point array that is 1 where a correction differs from its input by design, and else 0."""
+METHOD = "passc_method"
+"""The field data that holds the title of the method whose field a dataset is."""
 _CHUNK = 100_000
-_CURE = "restore it from a copy, or run passc train with --overwrite"
 
 
 class AnchorField:
@@ -37,19 +42,28 @@ class AnchorField:
         )
 
 
-class NetworkField:
-    """A run's trained correction. Its states are scaled, and NaN outside the fluid."""
+def _cure(correction: Correction) -> str:
+    return (
+        "restore it from a copy, or run passc train with --overwrite and --set "
+        f"training.preset={correction.method.preset}"
+    )
 
-    def __init__(self, run: Run, folder: str | None = None) -> None:
+
+class CorrectedField:
+    """A run's network or shock fit; by default the latest. States are scaled, and NaN outside the fluid."""
+
+    def __init__(self, run: Run, correction: Correction | None = None) -> None:
+        correction = correction or run.correction()
         self.run, self.stream, self.anchors = run, run.stream, run.anchors()
+        self.method = correction.method
         self.window = float(self.anchors.times[0]), float(self.anchors.times[-1])
-        path = run.file(folder or run.correction().folder, NETWORK)
-        with read_archive(path, _CURE, NETWORK_VERSION) as (header, stored):
+        path, cure = run.file(correction.folder, NETWORK), _cure(correction)
+        with read_archive(path, cure, SHOCK_AWARE_VERSION) as (header, stored):
             arrays = {name: stored[name] for name in stored if name != "header"}
             if not all(np.isfinite(array).all() for array in arrays.values()):
                 raise ValueError("weights that are not finite")
             if header["fingerprint"] != self.anchors.fingerprint:
-                raise InputError(f"{path} is stale, as it was trained on another solve; {_CURE}.")
+                raise InputError(f"{path} is stale, as it was made from another solve; {cure}.")
             self.estimates = {name: float(arrays.get(name, np.nan)) for name in ESTIMATES}
             self.model = model_of(header["kind"], arrays, self.stream, self._fem_at)
             self.model.states(self.anchors.mesh.points[::50], self.window[1])  # do the shapes fit?
@@ -78,8 +92,8 @@ class NetworkField:
 
     def outside_window(self, time: float) -> str:
         return (
-            f"t = {time:.6g} s is outside the network's training window, {self.window[0]:.6g} to "
-            f"{self.window[1]:.6g} s; go to the last time step."
+            f"t = {time:.6g} s is outside the {self.method.noun}'s training window, "
+            f"{self.window[0]:.6g} to {self.window[1]:.6g} s; go to the last time step."
         )
 
     def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
@@ -89,31 +103,53 @@ class NetworkField:
             states[rows] = self.model.states(points[rows], times[rows])
         return states
 
+    def corrected(self, points: np.ndarray) -> np.ndarray:
+        """The array `CORRECTED` at points in the fluid, for the last time."""
+        mask = np.zeros(len(points), np.uint8)
+        for start in range(0, len(points), _CHUNK):
+            mask[start : start + _CHUNK] = self.model.corrected(points[start : start + _CHUNK])
+        return mask
 
-def is_uncorrected(run: Run) -> bool:
-    """Whether the training left the field as it was."""
-    path = run.file(run.correction().folder, NETWORK)
-    with read_archive(path, _CURE, NETWORK_VERSION) as (header, _):
+
+def is_uncorrected(run: Run, field: str) -> bool:
+    """Whether the method declined, and left the field as it was."""
+    correction = run.correction(field)
+    path = run.file(correction.folder, NETWORK)
+    with read_archive(path, _cure(correction), SHOCK_AWARE_VERSION) as (header, _):
         return bool(header["kind"] == "fem")
 
 
 def _is_as_imported(run: Run, field: str) -> bool:
     """A field that was left uncorrected is the file's own, of which the anchors are only a likeness."""
-    return run.imported is not None and (field == "fem" or is_uncorrected(run))
+    return run.imported is not None and (field == FEM or is_uncorrected(run, field))
+
+
+def require_stored_at(run: Run, field: str, time: float | None) -> None:
+    if field != FEM and run.frame_at(time) != run.frame_at():
+        noun = run.correction(field).method.noun
+        raise InputError(f"The {noun} belongs to the last time only; leave out --time.")
 
 
 def stored_grid(run: Run, field: str, time: float | None = None) -> Any:
     """The dataset to measure: `shown_grid`, but an imported field has its own cells and arrays."""
+    require_stored_at(run, field, time)
     if _is_as_imported(run, field):
         return read_grid(run.file(ORIGINAL))
     return shown_grid(run, field, time)
 
 
 def shown_grid(run: Run, field: str, time: float | None = None) -> Any:
-    """The VTK dataset of ``"fem"`` at the stored time nearest ``time``, or of ``"passc"``."""
-    if field == "passc" and not _is_as_imported(run, field):
-        return read_grid(run.file(run.correction().folder, FIELD))
-    return read_grid(run.file(run.frame_at(time).file))
+    """The VTK dataset of the FEM at the stored time nearest ``time``, or of a correction."""
+    if field == FEM or _is_as_imported(run, field):
+        grid = read_grid(run.file(run.frame_at(time).file))
+    else:
+        grid = read_grid(run.file(run.correction(field).folder, FIELD))
+    if field != FEM and not grid.GetPointData().HasArray(CORRECTED):  # as in an older run
+        nodes = run.placement.plane.flatten(triangles_of(grid)[0])
+        mask = CorrectedField(run, run.correction(field)).corrected(nodes)
+        add_arrays(grid.GetPointData(), {CORRECTED: mask})
+    add_arrays(grid.GetFieldData(), {METHOD: run.title(field)})
+    return grid
 
 
 def probe_run(run: Run, points: np.ndarray, field: str, time: float | None) -> np.ndarray:
@@ -125,13 +161,13 @@ def probe_run(run: Run, points: np.ndarray, field: str, time: float | None) -> n
     if run.imported:
         choose_time(run.path, [last] if last else [], time)
     if _is_as_imported(run, field):
-        return _stored_states(shown_grid(run, field), run)(points)
+        return _stored_states(shown_grid(run, FEM), run)(points)
     time = last if time is None or last == 0 else time
-    if field == "passc":
-        network = NetworkField(run)
-        if not network.covers(time):
-            raise InputError(network.outside_window(time))
-        return network.states(points, time) * run.stream.scales
+    if field != FEM:
+        corrected = CorrectedField(run, run.correction(field))
+        if not corrected.covers(time):
+            raise InputError(corrected.outside_window(time))
+        return corrected.states(points, time) * run.stream.scales
     times = [frame.time for frame in run.frames]
     if not times[0] <= time <= last * (1 + 1e-6):
         raise InputError(

@@ -14,6 +14,7 @@ from passc_core.physics.gas import Gas
 from passc_core.reading.flow import Flow
 from passc_core.runs.folder import Run
 from passc_core.runs.frames import flow_arrays
+from passc_core.runs.methods import FEM
 
 
 def _variables(states: np.ndarray, gas: Gas) -> dict[str, np.ndarray]:
@@ -52,17 +53,24 @@ def difference(first: Flow, second: Flow) -> dict[str, np.ndarray]:
     }
 
 
-def correction_of(flow: Flow, run: Run, field: str, time: float) -> dict[str, np.ndarray]:
-    """PASSC minus FEM at the nodes of a flow, which is the run's ``field`` at ``time``."""
+def correction_of(
+    flow: Flow, run: Run, given: str, time: float, field: str
+) -> dict[str, np.ndarray]:
+    """The correction ``field`` minus the FEM, at the nodes of a flow: the run's ``given`` at ``time``."""
     placement, scales = run.placement, flow.stream.scales / run.stream.scales
     points = placement.locate(flow.plane.place(flow.mesh.points))
-    states = {field: flow.states * scales}
-    states[field][:, 1:3] = placement.plane.flatten(states[field][:, 1:3] @ flow.plane.axes)
-    missing = "fem" if field == "passc" else "passc"
-    states[missing] = probe_run(run, points, missing, time) / run.stream.scales
-    if is_uncorrected(run):  # a probe cannot tell the two nodes on a fitted shock apart
-        states[missing] = states[field]
-    return _subtract(*(_variables_of_run(run, points, states[name]) for name in ("passc", "fem")))
+    own = flow.states * scales
+    own[:, 1:3] = placement.plane.flatten(own[:, 1:3] @ flow.plane.axes)
+
+    def states(name: str) -> np.ndarray:
+        is_given = run.latest(name) is run.latest(given)  # which for the FEM is None
+        return own if is_given else probe_run(run, points, name, time) / run.stream.scales
+
+    is_unchanged = is_uncorrected(run, field)
+    corrected = states(field)
+    # A probe cannot tell the two nodes on a fitted shock apart.
+    fem = corrected if is_unchanged else states(FEM)
+    return _subtract(*(_variables_of_run(run, points, each) for each in (corrected, fem)))
 
 
 def _variables_of_run(run: Run, points: np.ndarray, states: np.ndarray) -> dict[str, np.ndarray]:

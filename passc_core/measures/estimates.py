@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from passc_core.fields.layer import ShockLayerField
-from passc_core.fields.run_fields import NetworkField
+from passc_core.fields.run_fields import CorrectedField
 
 
-def error_estimates(field: NetworkField, scores: dict[str, Any]) -> dict[str, float]:
+def error_estimates(field: CorrectedField, scores: dict[str, Any]) -> dict[str, float]:
     """The stand-off in ``scores`` is read off the stored mesh, so its estimate includes what that loses."""
     estimates = dict(field.estimates)
     if isinstance(field.model, ShockLayerField):

@@ -95,8 +95,12 @@ def function_residuals(
     window: tuple[float, float],
     time: float,
     points: int,
+    axis: float | None = None,
 ) -> dict[str, np.ndarray]:
-    """The balance of a field that can be evaluated anywhere. Its rate of change spans the window."""
+    """The balance of a field that can be evaluated anywhere. Its rate of change spans the window.
+
+    It is plane, or about the line at lateral ``axis``.
+    """
     start, end = np.moveaxis(mesh.points[mesh.sides], 2, 0)
 
     def along_sides(fraction: float) -> np.ndarray:
@@ -109,6 +113,8 @@ def function_residuals(
             for moment in window
         )
         storage = (late - early) / (stream.speed * (window[1] - window[0]))
+    if axis is not None:
+        storage = storage + _hoop_terms(mesh, states(start.mean(axis=1), time).T, stream, axis)
     return cell_residuals(mesh, stream, along_sides, points, storage)
 
 

@@ -1,4 +1,4 @@
-"""The scorecard of ``passc measure``: each field's measurements, and what the correction made worse."""
+"""The scorecard of ``passc measure``: each field's measurements, and what a correction made worse."""
 
 from __future__ import annotations
 
@@ -11,8 +11,7 @@ import numpy as np
 from passc_core.errors import FeatureNotFound, InputError
 from passc_core.features.front import Front, find_front
 from passc_core.fields.attached import AttachedShockField
-from passc_core.fields.layer import ShockLayerField
-from passc_core.fields.run_fields import AnchorField, NetworkField, stored_grid
+from passc_core.fields.run_fields import AnchorField, CorrectedField, stored_grid
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.measures import exact
 from passc_core.measures.estimates import error_estimates
@@ -22,6 +21,7 @@ from passc_core.measures.quantities import enthalpy_error
 from passc_core.measures.residuals import box_residuals, held_out_boxes
 from passc_core.reading.settings import PLANE, Settings
 from passc_core.runs.folder import Run
+from passc_core.runs.methods import FEM, LATEST_FIELD, METHOD_FOR, json_key
 
 SMALLER_IS_BETTER = {
     "standoff_error": "stand-off error",
@@ -131,53 +131,77 @@ def measure_run(run: Run, field: str, settings: Settings, time: float | None = N
 
 
 def score_run(run: Run, settings: Settings, time: float | None = None) -> dict[str, Any]:
-    """The correction, and the balance over the last steps, belong to the last time only."""
-    fem = measure_run(run, "fem", settings, time)
-    anchors, band = run.anchors(), _front_or_none(fem)
-    card: dict[str, Any] = {"fem": score(fem, band), "reference": references(fem)}
+    """The corrections, and the balance over the last steps, belong to the last time only."""
+    measurement = measure_run(run, FEM, settings, time)
+    anchors, band = run.anchors(), _front_or_none(measurement)
+    fem = score(measurement, band)
+    card: dict[str, Any] = {FEM: fem, "reference": references(measurement)}
     if run.frame_at(time) != run.frame_at():
         return without_nan(card)
-    boxes = held_out_boxes(anchors, run.stream)
-    balances = fem.detection.seen_geometry == PLANE and fem.detection.is_perfect
-    if balances:
-        card["fem"].update(box_residuals(AnchorField(anchors).states, boxes, run.stream))
-    notes = list(run.solve.notes)
+    detection, boxes = measurement.detection, None
+    if detection.seen_geometry == PLANE and detection.is_perfect:
+        boxes = held_out_boxes(anchors, run.stream)
+        fem.update(box_residuals(AnchorField(anchors).states, boxes, run.stream))
+    of_the_solve, unusable = list(run.solve.notes), []
     if run.solve.status in ("running", "interrupted"):
-        notes.append(
+        of_the_solve.append(
             f"The solve has not finished; these values are at t = {run.frame_at().time:g} s."
         )
-    try:
-        correction = run.correction()
-    except InputError as reason:
-        notes += [str(reason)] if run.trained else []
-    else:
-        card["passc"] = score(measure_run(run, "passc", settings), band)
-        network = NetworkField(run)
-        if balances:
-            card["passc"].update(box_residuals(network.states, boxes, run.stream))
-        card["passc"].update(error_estimates(network, card["passc"]), preset=correction.preset)
-        notes += correction.notes + _verdict(card["fem"], card["passc"], _unfair(run, network))
-    for name in ("fem", "passc"):
-        if name in card:
-            card[name]["notes"] = [*notes, *card[name]["notes"]]
+    for field in METHOD_FOR:
+        correction = run.latest(field)
+        if correction is None:
+            continue
+        is_latest = correction is run.latest()
+        try:
+            scores = _score_correction(run, field, settings, fem, band, boxes)
+        except InputError as reason:
+            if is_latest and correction.fingerprint == anchors.fingerprint:
+                raise
+            unusable.append(str(reason))  # stale, or an earlier one that is damaged
+            continue
+        scores["notes"] = [*of_the_solve, *scores["notes"]]
+        card[json_key(field)] = scores
+        if is_latest:
+            card[LATEST_FIELD] = scores
+    fem["notes"] = [*of_the_solve, *unusable, *fem["notes"]]
     return without_nan(card)
 
 
-def _unfair(run: Run, network: NetworkField) -> list[str]:
+def _score_correction(
+    run: Run,
+    field: str,
+    settings: Settings,
+    fem: dict[str, Any],
+    band: Front | None,
+    boxes: np.ndarray | None,
+) -> dict[str, Any]:
+    correction = run.correction(field)
+    scores = score(measure_run(run, field, settings), band)
+    corrected = CorrectedField(run, correction)
+    if boxes is not None:
+        scores.update(box_residuals(corrected.states, boxes, run.stream))
+    scores.update(error_estimates(corrected, scores), preset=correction.preset)
+    verdict = _verdict(fem, scores, _unfair(run, corrected.model))
+    scores["notes"] = [*correction.notes, *verdict, *scores["notes"]]
+    return scores
+
+
+def _unfair(run: Run, model: Any) -> list[str]:
     """The scores in which a better field may well come out worse."""
-    keys = list(_OF_ONE_FRONT) if isinstance(network.model, AttachedShockField) else []
-    if run.solve.settled is False and isinstance(network.model, ShockLayerField):
+    jumps = len(getattr(model, "jumps", ()))
+    keys = list(_OF_ONE_FRONT) if jumps > 1 or isinstance(model, AttachedShockField) else []
+    if run.solve.settled is False and jumps:
         keys += [key for key in SMALLER_IS_BETTER if "error" in key]  # against steady theory
         keys += ["conservation_residual", "entropy_violation"]  # too few points for a moving jump
     return keys
 
 
-def _verdict(fem: dict[str, Any], passc: dict[str, Any], unfair: list[str]) -> list[str]:
-    passc["worse_than_fem"] = worse = [
+def _verdict(fem: dict[str, Any], scores: dict[str, Any], unfair: list[str]) -> list[str]:
+    scores["worse_than_fem"] = worse = [
         key
         for key in SMALLER_IS_BETTER
         if key not in unfair
-        and abs(passc.get(key, math.nan))
+        and abs(scores.get(key, math.nan))
         > max(1.02 * abs(fem.get(key, math.nan)), _NEGLIGIBLE if "error" in key else 1e-9)
     ]
     notes = (
@@ -185,7 +209,7 @@ def _verdict(fem: dict[str, Any], passc: dict[str, Any], unfair: list[str]) -> l
         if worse
         else []
     )
-    if min(passc["least_density_ratio"], passc["least_temperature_ratio"]) <= 0:
+    if min(scores["least_density_ratio"], scores["least_temperature_ratio"]) <= 0:
         notes.append(
             "The corrected density or temperature is not positive everywhere; train for longer."
         )

@@ -14,6 +14,7 @@ from passc_core.reading.formats import read_dataset
 from passc_core.reading.formats.stamps import BEFORE_LAST, TIME, stamp
 from passc_core.reading.settings import GEOMETRY_OF_BODY, ROLES, Settings
 from passc_core.runs.folder import is_run, open_run
+from passc_core.runs.methods import FEM
 
 _STILL = 0.02
 """The change in stand-off between two stored times that counts as a shock at rest."""
@@ -36,19 +37,39 @@ def settings_from(
     return Settings(**options)
 
 
-def read_source(source: Path, time: float | None = None) -> Any:
-    """The dataset of a file, or of a run's finite element field."""
+def require_run_for(source: Path, field: str) -> None:
+    if field != FEM and not is_run(source):
+        raise InputError(
+            f"{source} is not a run folder, so it has no field {field}; leave out --field, or use "
+            "passc import and passc train."
+        )
+
+
+def correction_notes(source: Path, field: str) -> list[str]:
+    """For output that has no heading: which method's field it is, and what that method noted."""
+    if field == FEM:
+        return []
+    correction = open_run(source).correction(field)
+    return [f"Method: {correction.method.title}.", *correction.notes]
+
+
+def read_source(source: Path, time: float | None = None, field: str = FEM) -> Any:
+    """The dataset of a file, or of one of a run's fields."""
+    require_run_for(source, field)
     if not is_run(source):
         return read_dataset(source, time)
     run = open_run(source)
-    grid = stored_grid(run, "fem", time)
+    grid = stored_grid(run, field, time)
     return grid if run.imported else stamp(grid, run.frame_at(time).time)
 
 
-def measure_source(source: Path, settings: Settings, time: float | None = None) -> Measurement:
-    """A file, or a run's finite element field."""
+def measure_source(
+    source: Path, settings: Settings, time: float | None = None, field: str = FEM
+) -> Measurement:
+    """A file, or one of a run's fields."""
+    require_run_for(source, field)
     if is_run(source):
-        return measure_run(open_run(source), "fem", settings, time)
+        return measure_run(open_run(source), field, settings, time)
     data = read_dataset(source, time)
     try:
         measurement = measure_dataset(data, settings)

@@ -13,15 +13,24 @@ from passc_core.errors import InputError
 from passc_core.files import read_text
 from passc_core.physics import billig
 from passc_core.reporting.panels import DPI, save
+from passc_core.runs.methods import FEM_TITLE, SHOCK_FIT, CorrectionMethod, method_of
 
 STYLES: dict[str, dict[str, Any]] = {
-    "FEM": {"color": "#0072B2", "linewidth": 2.4},
+    FEM_TITLE: {"color": "#0072B2", "linewidth": 2.4},
     "Field": {"color": "#0072B2"},
-    "PASSC": {"color": "#D55E00", "linewidth": 1.3},
+    "Network": {"color": "#009E73", "linewidth": 2.0},
+    SHOCK_FIT.title: {"color": "#D55E00", "linewidth": 1.2},
     "Exact": {"color": "black", "linestyle": (0, (2, 3)), "linewidth": 1.2},
 }
+_TERMS = ("data", "physics", "boundary")
+_WEIGHTS = {f"weight_{name}" for name in _TERMS}
 _LETTER, _LEGEND_KEY = 0.09, 0.7
 """Widths in a legend, in inches."""
+
+
+def style_of(title: str) -> dict[str, Any]:
+    """The line of a field, by its title. All networks share one."""
+    return STYLES.get(title, STYLES["Network"])
 
 
 def chart_grid(rows: int, columns: int) -> tuple[Figure, np.ndarray]:
@@ -57,28 +66,40 @@ def legend_below(figure: Figure, *axes: Axes) -> None:
         text.set(text=label, parse_math=False)
 
 
-def training_curves(history: Path) -> Figure:
+def training_curves(histories: dict[CorrectionMethod, Path]) -> Figure:
+    """A network's losses by epoch, with their weights if it has a schedule; a fit's residuals."""
+    columns = {method: _read_history(path) for method, path in histories.items()}
+    scheduled = [m for m in columns if m.is_network and set(columns[m]) >= _WEIGHTS]
+    figure, axes = chart_grid(1, len(columns) + len(scheduled))
+    free = iter(axes)
+    for method, history in columns.items():
+        axis, steps = next(free), history["epoch"]
+        for name in _TERMS:
+            axis.semilogy(steps, history[name], label=name)
+        axis.semilogy(steps, history["total"], "k", linewidth=1, label="weighted total")
+        axis.semilogy(steps, history["metric"], "k--", linewidth=1, label="unweighted metric")
+        what, step = ("losses", "epoch") if method.is_network else ("residuals", "iteration")
+        axis.set(title=f"{method.title}: {what}", xlabel=step, ylabel="mean square")
+        if method in scheduled:
+            axis = next(free)
+            for name in _TERMS:
+                axis.plot(steps, history[f"weight_{name}"], label=name)
+            axis.set(title=f"{method.title}: weights", xlabel=step, ylabel="weight")
+    for axis in axes:
+        axis.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True))
+    legend_below(figure, axes[0])
+    return figure
+
+
+def _read_history(path: Path) -> dict[str, np.ndarray]:
     try:
-        rows = list(csv.DictReader(read_text(history, 2**30).splitlines()))
-        columns = {name: np.array([float(row[name]) for row in rows]) for name in rows[0]}
-        figure, (losses, weights) = chart_grid(1, 2)
-        for name in ("data", "physics", "boundary"):
-            losses.semilogy(columns["epoch"], columns[name], label=name)
-            weights.plot(columns["epoch"], columns[f"weight_{name}"], label=name)
-        losses.semilogy(
-            columns["epoch"], columns["total"], "k", linewidth=1, label="weighted total"
-        )
-        losses.semilogy(
-            columns["epoch"], columns["metric"], "k--", linewidth=1, label="unweighted metric"
-        )
+        rows = list(csv.DictReader(read_text(path, 2**30).splitlines()))
+        names = {"epoch", "total", "metric", *_TERMS} | (_WEIGHTS & set(rows[0]))
+        return {name: np.array([float(row[name]) for row in rows]) for name in names}
     except (IndexError, KeyError, TypeError, ValueError) as error:
         raise InputError(
-            f"{history} is damaged; restore it, or run passc train with --overwrite."
+            f"{path} is damaged; restore it, or run passc train with --overwrite."
         ) from error
-    losses.set(title="Losses", xlabel="epoch", ylabel="mean square")
-    weights.set(title="Weight schedule", xlabel="epoch", ylabel="weight")
-    legend_below(figure, losses)
-    return figure
 
 
 def standoff_chart(rows: list[dict[str, Any]], path: Path, bodies: list[str]) -> None:
@@ -88,20 +109,17 @@ def standoff_chart(rows: list[dict[str, Any]], path: Path, bodies: list[str]) ->
     for body, line in zip(bodies, ("-", "--")):
         fit = [billig.standoff(mach, body) for mach in smooth]
         axis.plot(smooth, fit, line, color="grey", label=f"Billig, {body}")
-    for name, marker in (("FEM", "o"), ("PASSC", "s"), ("Exact", "+")):
-        points = [
-            (row["mach"], value)
-            for row in rows
-            if (value := row[f"{name.lower()}_standoff_over_radius"])
-        ]
-        if points:
+    for key, marker in (("fem", "o"), ("passc", "s"), ("exact", "+")):
+        series: dict[str, list[tuple[float, float]]] = {}
+        for row in rows:
+            if value := row[f"{key}_standoff_over_radius"]:
+                titles = {"fem": FEM_TITLE, "exact": "Exact"}
+                title = titles.get(key) or method_of(row["preset"]).title
+                series.setdefault(title, []).append((row["mach"], value))
+        for title, points in series.items():
+            colour = style_of(title)["color"]
             axis.plot(
-                *zip(*points),
-                marker,
-                color=STYLES[name]["color"],
-                fillstyle="none",
-                markersize=8,
-                label=name,
+                *zip(*points), marker, color=colour, fillstyle="none", markersize=8, label=title
             )
     axis.set(xlabel="free-stream Mach number", ylabel=r"stand-off $\Delta / R$", ylim=(0, None))
     legend_below(figure, axis)

@@ -7,14 +7,20 @@ from typing import Any
 
 from passc_core.errors import InputError
 from passc_core.measures.measurement import OK, Measurement
-from passc_core.measures.mesh_study import cell_size, study_meshes
+from passc_core.measures.mesh_study import MeshStudy, cell_size, study_meshes
 from passc_core.measures.scoring import score_measurement, score_run, without_nan
-from passc_core.measures.sources import measure_source
+from passc_core.measures.sources import measure_source, require_run_for
 from passc_core.reading.settings import Settings
 from passc_core.reporting import scorecard
 from passc_core.runs.folder import is_run, open_run
+from passc_core.runs.methods import FEM, json_key, method_of
 
+_NO_ORDER = (
+    "A correction's error does not follow the cell size, so no stand-off is extrapolated; leave "
+    "out --field for a mesh study."
+)
 _COLUMNS = {
+    "method": ("method", ""),
     "mach": ("Mach", ".4g"),
     "geometry": ("geometry", ""),
     "cell_size": ("cell size", ".3g"),
@@ -41,27 +47,46 @@ def names_of(sources: Sequence[Path]) -> list[str]:
 
 
 def compare(
-    sources: Sequence[Path], settings: Settings, time: float | None
+    sources: Sequence[Path], settings: Settings, time: float | None, field: str = FEM
 ) -> tuple[dict[str, Any], dict[str, Measurement]]:
-    """What ``passc measure --json`` prints, and each measurement by name. A run's is its FEM's."""
+    """What ``passc measure --json`` prints, and each measurement by name.
+
+    A run is measured by its ``field``, and any other result as it is.
+    """
+    if not any(map(is_run, sources)):
+        require_run_for(sources[0], field)
     results, entries = {}, []
     for name, source in zip(names_of(sources), sources):
         result = results[name] = measure_source(source, settings, time)
-        is_ours = is_run(source)
-        card = score_run(open_run(source), settings, time) if is_ours else score_measurement(result)
-        entries.append(
-            {"name": name, "source": str(source), "cell_size": cell_size(result), **card}
-        )
+        entry = {"name": name, "source": str(source), "cell_size": cell_size(result)}
+        if is_run(source):
+            if field != FEM:
+                results[name] = measure_source(source, settings, time, field)
+            card = score_run(open_run(source), settings, time)
+            entries.append({**entry, "compared": json_key(field), **card})
+        else:
+            entries.append({**entry, "compared": "field", **score_measurement(result)})
     study = None
     if len(results) >= 3:
-        study = asdict(study_meshes(list(results.values())))
+        study = asdict(
+            study_meshes(list(results.values())) if field == FEM else MeshStudy(_NO_ORDER)
+        )
         study["meshes"] = [entries[index]["name"] for index in study["meshes"]]
     return without_nan({"results": entries, "mesh_study": study}), results
 
 
+def method_title(entry: dict[str, Any]) -> str | None:
+    """Of a result that is compared by one of its corrections."""
+    preset = entry[entry["compared"]].get("preset")
+    return method_of(preset).title if preset else None
+
+
 def table(comparison: dict[str, Any]) -> list[list[str]]:
     """A header, then a row for each result, in the columns that some result has."""
-    rows = [{**entry, **scorecard.fields(entry)[0]} for entry in comparison["results"]]
+    rows = [
+        {**entry, **entry[entry["compared"]], "method": method_title(entry)}
+        for entry in comparison["results"]
+    ]
     keys = [key for key in _COLUMNS if any(row.get(key) is not None for row in rows)]
     return [
         ["", *(_COLUMNS[key][0] for key in keys)],
@@ -76,7 +101,7 @@ def notes(comparison: dict[str, Any]) -> list[str]:
     """Each once, after the names of the results that have it."""
     owners: dict[str, list[str]] = {}
     for entry in comparison["results"]:
-        for note in scorecard.notes(entry):
+        for note in dict.fromkeys(scorecard.remarks(entry[entry["compared"]])):
             owners.setdefault(note, []).append(entry["name"])
     return [f"{', '.join(names)}: {note}" for note, names in owners.items()]
 

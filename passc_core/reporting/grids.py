@@ -6,10 +6,26 @@ from pathlib import Path
 import numpy as np
 from vtkmodules.vtkCommonDataModel import VTK_LINE
 
+from passc_core.fields.run_fields import CORRECTED, METHOD
 from passc_core.geometry.mesh import Mesh, edge_keys
 from passc_core.geometry.vtk_arrays import make_cells, make_grid
+from passc_core.measures.measurement import Measurement
 from passc_core.runs.frames import write_grid
 from passc_core.views.framing import Framing, Window
+
+
+def kept_nodes(result: Measurement) -> np.ndarray:
+    """A mask of the nodes at which a run's correction is only its input. Other results have none."""
+    detection = result.detection
+    corrected = detection.section.surface.point_arrays.get(CORRECTED)
+    if corrected is None or METHOD not in detection.result.stored:
+        return np.zeros(len(result.flow.mesh.points), bool)
+    return np.asarray(corrected == 0)
+
+
+def aligned_as(framing: Framing, points: np.ndarray) -> np.ndarray:
+    """Mesh points along the framed flow's stream, from which a network's own may turn a little."""
+    return points @ framing.detection.flow.stream.axes.T
 
 
 def _mirrored(
@@ -32,8 +48,7 @@ def window_on_grid(framing: Framing, window: Window) -> Window:
 
 def write_field(path: Path, framing: Framing, mesh: Mesh, arrays: Mapping[str, np.ndarray]) -> Path:
     """``mesh`` lies on the same plane as the flow that was framed."""
-    aligned = mesh.points @ framing.detection.flow.stream.axes.T
-    points, triangles = _mirrored(framing, aligned, mesh.triangles)
+    points, triangles = _mirrored(framing, aligned_as(framing, mesh.points), mesh.triangles)
     repeated = {
         name: np.resize(values, len(points)).astype("f4") for name, values in arrays.items()
     }

@@ -2,6 +2,7 @@
 
 import base64
 import html
+from collections.abc import Sequence
 from pathlib import Path
 
 from passc_core import __version__
@@ -25,6 +26,7 @@ def write_page(
     summary: list[str],
     rows: list[list[str]],
     figures: list[tuple[str, Path]],
+    credits: Sequence[str] = (),
 ) -> None:
     """The notes come first, so that nobody takes a number without them. ``rows`` has a header."""
 
@@ -51,7 +53,7 @@ def write_page(
             *(tag("p", line) for line in summary),
             "<table>", *table, "</table>",
             *pictures,
-            tag("footer", f"Made by PASSC {__version__}. The method is that of Cengizci and Uğur."),
+            tag("footer", " ".join([f"Made by PASSC {__version__}.", *credits])),
             "</html>\n",
         ]
     )  # fmt: skip

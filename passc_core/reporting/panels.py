@@ -13,14 +13,17 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import Formatter, MaxNLocator
+from matplotlib.tri import Triangulation
 from PIL import Image
 
 from passc_core.files import atomic
 from passc_core.launching import paraview
+from passc_core.measures.measurement import Measurement
 from passc_core.progress import progress
-from passc_core.reporting.grids import window_on_grid
+from passc_core.reporting.grids import aligned_as, kept_nodes, window_on_grid
 from passc_core.views.framing import Framing, Window
 
 DPI = 200
@@ -31,6 +34,9 @@ _SHORTEST = 0.01
 """An axis that is shorter than this would have ticks of too many digits."""
 # The room round a panel, in inches.
 _LEFT, _RIGHT, _BELOW, _TITLE_LINE, _LEGEND = 0.85, 0.15, 0.6, 0.22, 0.9
+_KEY = 0.3
+"""The room below all panels for the key to the hatching, in inches."""
+_HATCH, _HATCH_COLOUR = "//", "0.7"
 
 
 @dataclass(frozen=True)
@@ -51,7 +57,8 @@ class Colours:
 class Panel:
     """One picture of the file ``grid``, ``height`` inches tall. With no ``colours`` it is a mesh.
 
-    ``standoff`` holds the two ends of a dimension line.
+    ``standoff`` holds the two ends of a dimension line. Where the field ``shown`` is a correction
+    that kept its input, the picture is hatched.
     """
 
     title: str
@@ -59,6 +66,7 @@ class Panel:
     window: Window
     height: float
     colours: Colours | None = None
+    shown: Measurement | None = None
     standoff: np.ndarray | None = None
     contours: bool = False
     raised: bool = False
@@ -112,7 +120,8 @@ def draw_panels(sheets: list[Sheet], scratch: Path) -> None:
 
 def compose(sheet: Sheet, dpi: int = DPI) -> Figure:
     """Panels keep their size in inches. Neighbouring ones of one quantity share a legend."""
-    placed, width, height = [], 0.0, 0.0
+    is_hatched = any(_is_hatched(panel, sheet) for row in sheet.rows for panel in row)
+    placed, width, height = [], 0.0, _KEY * is_hatched
     for row in reversed(sheet.rows):
         left, bottom = 0.0, height + _BELOW
         for panel, following in zip(row, [*row[1:], None]):
@@ -135,7 +144,26 @@ def compose(sheet: Sheet, dpi: int = DPI) -> Figure:
                 label=colours.label,
                 extend="max" if colours.is_exceeded else "neither",
             )
+    if is_hatched:
+        key = Patch(facecolor="none", edgecolor=_HATCH_COLOUR, hatch=2 * _HATCH)
+        label = "not corrected: here the field is the FEM's"
+        figure.legend([key], [label], loc="lower center", frameon=False, handleheight=1.2)
     return figure
+
+
+def _is_hatched(panel: Panel, sheet: Sheet) -> bool:
+    if panel.shown is None or panel.raised:
+        return False
+    kept = aligned_as(sheet.framing, panel.shown.flow.mesh.points[kept_nodes(panel.shown)])
+    return any(panel.window.holds(points).any() for points in sheet.framing.copies(kept))
+
+
+def _hatch(axis: Axes, result: Measurement, framing: Framing) -> None:
+    kept = kept_nodes(result).astype(float)
+    for points in framing.copies(aligned_as(framing, result.flow.mesh.points)):
+        mesh = Triangulation(points[:, 0], points[:, 1], result.flow.mesh.triangles)
+        region = axis.tricontourf(mesh, kept, [0.5, 1.5], colors="none", hatches=[_HATCH], zorder=2)
+        region.set(edgecolor=_HATCH_COLOUR, linewidth=0)
 
 
 def _fill(axis: Axes, panel: Panel, sheet: Sheet) -> None:
@@ -146,6 +174,8 @@ def _fill(axis: Axes, panel: Panel, sheet: Sheet) -> None:
             axis.set_axis_off()
             return
         axis.imshow(np.asarray(picture), extent=panel.window, zorder=1)
+    if panel.shown is not None and _is_hatched(panel, sheet):
+        _hatch(axis, panel.shown, sheet.framing)
     for outline in sheet.framing.outlines:
         if panel.colours:  # under the gas, which covers whatever of an open outline is not body
             axis.fill(*outline.T, color="0.82", linewidth=0, zorder=0)

@@ -13,7 +13,8 @@ from passc_core.measures.forces import body_forces
 from passc_core.measures.measurement import Measurement
 from passc_core.measures.quantities import mach_number
 from passc_core.measures.wall import wall_curve
-from passc_core.reporting.charts import STYLES, chart_grid, legend_below
+from passc_core.reporting.charts import STYLES, chart_grid, legend_below, style_of
+from passc_core.reporting.grids import kept_nodes
 from passc_core.views.framing import Framing, lead
 from passc_core.views.ranges import colour_range
 
@@ -24,6 +25,7 @@ _LEAST_WAKE = 0.5
 _BASE = 0.9
 """The wall behind this share of a body's length is its base, from whose middle the wake starts."""
 _MOST_BODIES = 6
+_GAPS = "A correction has no curve where it keeps the FEM's field."
 
 
 def body_length(body: Body) -> tuple[float, str]:
@@ -42,18 +44,31 @@ def sampled(result: Measurement, nodal: np.ndarray, offsets: np.ndarray) -> np.n
 
 
 def wall_points(result: Measurement, body: Body) -> dict[str, np.ndarray]:
-    """Cp, and x, y and the arc length s from the nose. Half a wall has its mirror image."""
-    wall = wall_curve(result.flow, body)
-    x, y = (result.flow.aligned[np.append(body.wall[:, 0], body.wall[-1, 1])] - body.nose).T
+    """Cp, and x, y and the arc length s from the nose. Half a wall has its mirror image.
+
+    ``kept`` is 1 where a correction is only its input.
+    """
+    wall, nodes = wall_curve(result.flow, body), np.append(body.wall[:, 0], body.wall[-1, 1])
+    x, y = (result.flow.aligned[nodes] - body.nose).T
     up, arc = Framing(result.detection).upward, wall.arrays["arc_length"]
     half = {"x": x, "y": up * y, "s": up * arc, "Cp": wall.arrays["pressure_coefficient"]}
+    half["kept"] = kept_nodes(result)[nodes].astype(int)
     if not body.side:
         return half
-    signs = {"x": 1, "y": -1, "s": -1, "Cp": 1}
+    signs = {"x": 1, "y": -1, "s": -1, "Cp": 1, "kept": 1}
     return {
         name: np.concatenate([signs[name] * values[::-1], values][:: body.side])
         for name, values in half.items()
     }
+
+
+def _own_pressure(wall: dict[str, np.ndarray]) -> np.ndarray:
+    return np.where(wall["kept"], np.nan, wall["Cp"])
+
+
+def _explain_gaps(figure: Figure, results: dict[str, Measurement]) -> None:
+    if any(kept_nodes(result).any() for result in results.values()):
+        figure.legends[0].set_title(_GAPS)
 
 
 def cross_sections(results: dict[str, Measurement]) -> Figure | None:
@@ -84,7 +99,8 @@ def cross_sections(results: dict[str, Measurement]) -> Figure | None:
             density = result.flow.states[:, 0]
             nodal = mach_number(result.flow, result.detection.is_perfect) if is_wake else density
             values = sampled(result, nodal, offsets)
-            axis.plot(line[along] / length, values, label=name, **STYLES[name])
+            values[sampled(result, kept_nodes(result).astype(float), offsets) > 0.5] = np.nan
+            axis.plot(line[along] / length, values, label=name, **style_of(name))
         if first.exact_layer and not is_wake:
             exact = first.exact_layer.states(offsets / length - (1, 0))[:, 0]
             axis.plot(line[along] / length, exact, label="Exact", **STYLES["Exact"])
@@ -98,12 +114,13 @@ def cross_sections(results: dict[str, Measurement]) -> Figure | None:
         assert result.detection.body is not None
         wall = wall_points(result, result.detection.body)
         near = abs(wall["s"]) < max(2 * reach, 0.75 * body.height)
-        axes[-1].plot(wall["s"][near] / length, wall["Cp"][near], **STYLES[name])
+        axes[-1].plot(wall["s"][near] / length, _own_pressure(wall)[near], **style_of(name))
     axes[-1].set(
         title="Wall pressure", xlabel=f"arc length / {symbol} from the nose", ylabel="$C_p$"
     )
     if len(axes[0].lines) > 1:
         legend_below(figure, axes[0])
+        _explain_gaps(figure, results)
     return figure
 
 
@@ -121,18 +138,20 @@ def wall_pressures(results: dict[str, Measurement]) -> Figure | None:
     if first.doubt or not bodies:
         return None
     figure, axes = chart_grid(len(bodies), 2)
+    figure.set_figheight(figure.get_figheight() + 0.5 * (len(results) - 1))  # for titles and legend
     unit = " (m)" if first.detection.result.is_from_passc else ""
     for number, pair in enumerate(axes.reshape(-1, 2)):
         titles = [f"Body {number}"] * (len(bodies) > 1)
         for name, result in results.items():
             if len(result.detection.bodies) == len(first.detection.bodies):
-                _plot_wall(pair, result, number, name * (len(results) > 1), STYLES[name])
+                _plot_wall(pair, result, number, name * (len(results) > 1), style_of(name))
                 titles += _forces_text(result, number, f"{name}: " * (len(results) > 1))
         pair[0].set(xlabel=f"along the stream from the nose{unit}", ylabel="$C_p$")
         pair[1].set(xlabel=f"across the stream from the nose{unit}", ylabel="$C_p$")
         pair[0].set_title("\n".join(titles), loc="left", fontsize=10)
     if not all(body.side for body in bodies) or len(results) > 1:
         legend_below(figure, *axes)
+        _explain_gaps(figure, results)
     return figure
 
 
@@ -145,7 +164,7 @@ def _plot_wall(
     for side, (chosen, dashes) in ({"": (slice(None), "-")} if body.side else sides).items():
         for axis, key in zip(axes, "xy"):
             label = ", ".join(filter(None, [name, side]))
-            axis.plot(wall[key][chosen], wall["Cp"][chosen], dashes, label=label, **style)
+            axis.plot(wall[key][chosen], _own_pressure(wall)[chosen], dashes, label=label, **style)
 
 
 def _forces_text(result: Measurement, number: int, prefix: str) -> list[str]:

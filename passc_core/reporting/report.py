@@ -3,10 +3,11 @@
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from matplotlib.figure import Figure
 
-from passc_core.fields.run_fields import is_uncorrected
+from passc_core.fields.run_fields import is_uncorrected, require_stored_at
 from passc_core.measures.measurement import Measurement
 from passc_core.measures.scoring import measure_run, score_measurement, score_run
 from passc_core.measures.sources import measure_source
@@ -17,21 +18,36 @@ from passc_core.reporting.page import write_page
 from passc_core.reporting.panels import Sheet, compose, draw_panels, save, save_animation
 from passc_core.reporting.sheets import Sheets
 from passc_core.reporting.shocks import shock_map
-from passc_core.runs.folder import HISTORY, is_run, open_run
+from passc_core.runs.folder import HISTORY, Correction, Run, is_run, open_run
+from passc_core.runs.methods import FEM, FEM_CREDIT, METHOD_FOR, json_key
 from passc_core.views.framing import Framing
 
 
-def render(source: Path, output: Path | None, settings: Settings, time: float | None) -> list[Path]:
-    """Returns the files written; by default into ``figures`` in a run, or beside the caller."""
+def render(
+    source: Path,
+    output: Path | None,
+    settings: Settings,
+    time: float | None,
+    field: str | None = None,
+) -> list[Path]:
+    """Returns the files written; by default into ``figures`` in a run, or beside the caller.
+
+    A run's FEM is drawn beside all its corrections, or beside the one that ``field`` names.
+    """
     run = open_run(source) if is_run(source) else None
+    corrections: list[Correction] = []
     if run is not None:
-        card, title = score_run(run, settings, time), run.path.resolve().name
-        names = ["fem", "passc"] if "passc" in card and not is_uncorrected(run) else ["fem"]
-        results = {name.upper(): measure_run(run, name, settings, time) for name in names}
+        card, corrections = _card_of(run, settings, time, field)
+        changed = [c.method.field for c in corrections if not is_uncorrected(run, c.method.field)]
+        results = {
+            run.title(name): measure_run(run, name, settings, time) for name in [FEM, *changed]
+        }
+        title = run.path.resolve().name
         times = [frame.time for frame in run.frames if frame.time <= run.frame_at(time).time]
     else:
-        results, times = {"Field": measure_source(source, settings, time)}, []
-        card, title = score_measurement(results["Field"]), source.resolve().name
+        results = {scorecard.FILE_TITLE: measure_source(source, settings, time, field or FEM)}
+        times = []
+        card, title = score_measurement(results[scorecard.FILE_TITLE]), source.resolve().name
     output = output or (run.path / "figures" if run else Path(f"{Path(title).stem}-figures"))
     output.mkdir(parents=True, exist_ok=True)
 
@@ -41,26 +57,56 @@ def render(source: Path, output: Path | None, settings: Settings, time: float | 
         draw_panels(sheets + frames, Path(scratch))
         figures = [
             (caption, save(figure, output / f"{name}.png"))
-            for name, caption, figure in figures_of(results, sheets)
+            for name, caption, figure in figures_of(results, sheets, is_chosen=bool(field))
         ]
-        history = run.file(run.correction().folder, HISTORY) if run and "passc" in card else None
-        if history and history.exists():  # a flow that is left as it is has none
-            curves = charts.training_curves(history)
-            figures.append(("Training", save(curves, output / "training.png")))
+        histories = {c.method: run.file(c.folder, HISTORY) for c in corrections} if run else {}
+        # A method that declines at once, or that does not iterate, has none.
+        if histories := {method: path for method, path in histories.items() if path.exists()}:
+            curves = charts.training_curves(histories)
+            figures.append(("Convergence", save(curves, output / "training.png")))
         if frames:
             figures.append(("Density over time", save_animation(frames, output / "animation.gif")))
     summary = [scorecard.caption(card), *_what_is_shown(plan.framing)]
-    page = output / "report.html"
-    write_page(page, title, scorecard.notes(card), summary, scorecard.table(card), figures)
+    summary += [
+        f"{c.method.title}: the field is the FEM's everywhere, so it is not drawn."
+        for c in corrections
+        if c.method.title not in results
+    ]
+    credits = [FEM_CREDIT] * bool(run and not run.imported) + [c.method.credit for c in corrections]
+    page, rows = output / "report.html", scorecard.table(card)
+    write_page(page, title, scorecard.notes(card), summary, rows, figures, credits)
     return [*(path for _, path in figures), page]
 
 
+def _card_of(
+    run: Run, settings: Settings, time: float | None, field: str | None
+) -> tuple[dict[str, Any], list[Correction]]:
+    """The scores and the corrections to show: all, or the one that ``field`` names, if any."""
+    wanted = list(METHOD_FOR)
+    if field:
+        require_stored_at(run, field, time)
+        wanted = [] if field == FEM else [run.correction(field).method.field]
+    card = score_run(run, settings, time)
+    for name in METHOD_FOR.keys() - wanted:
+        card.pop(json_key(name), None)
+    return card, [run.correction(name) for name in wanted if json_key(name) in card]
+
+
 def render_comparison(
-    sources: list[Path], output: Path | None, settings: Settings, time: float | None
+    sources: list[Path],
+    output: Path | None,
+    settings: Settings,
+    time: float | None,
+    field: str | None = None,
 ) -> list[Path]:
     """The overlay and its page; by default into ``comparison-figures``, beside the caller."""
-    compared, results = comparison.compare(sources, settings, time)
-    figure, output = overlay(results, compared["mesh_study"]), output or Path("comparison-figures")
+    compared, results = comparison.compare(sources, settings, time, field or FEM)
+    labels = [
+        ": ".join(filter(None, [entry["name"], comparison.method_title(entry)]))
+        for entry in compared["results"]
+    ]
+    figure = overlay(dict(zip(labels, results.values())), compared["mesh_study"])
+    output = output or Path("comparison-figures")
     output.mkdir(parents=True, exist_ok=True)
     picture, page = save(figure, output / "comparison.png"), output / "comparison.html"
     write_page(
@@ -75,16 +121,20 @@ def render_comparison(
 
 
 def figures_of(
-    results: dict[str, Measurement], sheets: list[Sheet]
+    results: dict[str, Measurement], sheets: list[Sheet], is_chosen: bool = False
 ) -> Iterator[tuple[str, str, Figure]]:
-    """The name, caption and figure of each, in the report's order."""
+    """The name, caption and figure of each, in the report's order.
+
+    The map of the shocks is of the first result; or of the last, if the user has chosen that.
+    """
     overview, *others = sheets
     yield overview.name, overview.caption, compose(overview)
     if figure := profiles.cross_sections(results):
         yield "cross-sections", "Cross-sections", figure
     if figure := profiles.wall_pressures(results):
         yield "wall-pressure", "The wall's pressure, and its forces without friction", figure
-    if figure := shock_map(next(iter(results.values()))):
+    mapped = list(results)[-1 if is_chosen else 0]
+    if figure := shock_map(results[mapped], mapped * (len(results) > 1)):
         yield "shocks", "Every shock, numbered as by passc shocks, over a schlieren picture", figure
     for sheet in others:
         yield sheet.name, sheet.caption, compose(sheet)

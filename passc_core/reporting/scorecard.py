@@ -3,8 +3,9 @@
 from typing import Any
 
 from passc_core.measures.scoring import SMALLER_IS_BETTER
+from passc_core.runs.methods import FEM, FEM_TITLE, METHOD_FOR, json_key, method_of
 
-_TITLES = {"fem": "FEM", "passc": "PASSC", "field": "Field"}
+FILE_TITLE = "Field"
 _VALUES = (
     # key, label, then the keys of the exact, Billig and Rayleigh references
     ("standoff", "stand-off Δ", None, None, None),
@@ -45,13 +46,16 @@ def number(value: Any, form: str = ".5g") -> str:
     return "-" if value is None else value if isinstance(value, str) else format(value, form)
 
 
-def fields(card: dict[str, Any]) -> list[dict[str, Any]]:
-    return [card[key] for key in _TITLES if key in card]
+def fields(card: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """Each field's scores under its title: a file's one, or a run's FEM, network and shock fit."""
+    if "field" in card:
+        return {FILE_TITLE: card["field"]}
+    corrections = [card[key] for key in map(json_key, METHOD_FOR) if key in card]
+    return {FEM_TITLE: card[FEM], **{method_of(c["preset"]).title: c for c in corrections}}
 
 
 def caption(card: dict[str, Any]) -> str:
-    first = fields(card)[0]
-    preset = f", preset {card['passc']['preset']}" if "passc" in card else ""
+    first = next(iter(fields(card).values()))
     source = f" ({first['gamma_source']})" if "field" in card else ""
     time = f", t = {first['time']:.6g}" if "field" in card and first["time"] is not None else ""
     stream = (
@@ -59,21 +63,13 @@ def caption(card: dict[str, Any]) -> str:
         if first["mach"] is None
         else f"Mach {first['mach']:.4g}, γ = {first['gamma']:.4g}{source}"
     )
-    return f"{stream}{_GEOMETRIES.get(first['geometry'], '')}{time}{preset}"
+    return f"{stream}{_GEOMETRIES.get(first['geometry'], '')}{time}"
 
 
 def table(card: dict[str, Any]) -> list[list[str]]:
     """A header, then one row for each quantity that some field has."""
-    columns, reference = fields(card), card["reference"]
-    rows = [
-        [
-            "",
-            *(title for key, title in _TITLES.items() if key in card),
-            "Exact",
-            "Billig",
-            "Rayleigh",
-        ]
-    ]
+    columns, reference = list(fields(card).values()), card["reference"]
+    rows = [["", *fields(card), "Exact", "Billig", "Rayleigh"]]
     for key, label, *others in _VALUES:
         if any(column.get(key) is not None for column in columns):
             known = [number(reference[other]) if other else "" for other in others]
@@ -105,9 +101,19 @@ def table(card: dict[str, Any]) -> list[list[str]]:
     return rows
 
 
+def remarks(scores: dict[str, Any]) -> list[str]:
+    """One field's notes, after its status if something was not found."""
+    return [scores["status"]] * (scores["status"] != "ok") + scores["notes"]
+
+
 def notes(card: dict[str, Any]) -> list[str]:
-    columns = fields(card)
-    statuses = [column["status"] for column in columns if column["status"] != "ok"]
-    return list(
-        dict.fromkeys([*statuses, *(note for column in columns for note in column["notes"])])
-    )
+    """Each once. One that holds for a correction and not for its input says for which."""
+    (_, first), *corrections = fields(card).items()
+    shared = remarks(first)
+    own = [
+        f"{title}: {note}"
+        for title, scores in corrections
+        for note in remarks(scores)
+        if note not in shared
+    ]
+    return list(dict.fromkeys(shared + own))

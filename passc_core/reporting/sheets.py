@@ -15,6 +15,7 @@ from passc_core.measures.quantities import flow_quantities
 from passc_core.reporting import grids
 from passc_core.reporting.panels import Colours, Panel, Sheet
 from passc_core.runs.folder import Run
+from passc_core.runs.methods import FEM, FEM_TITLE
 from passc_core.views.framing import Framing, Window
 from passc_core.views.ranges import colour_range
 
@@ -25,8 +26,8 @@ _QUANTITIES = {
     "density": (r"$\rho / \rho_\infty$", "Density"),
 }
 _DIFFERENCES = {
-    "density_difference": "density, PASSC − FEM",
-    "mach_difference": "Mach number, PASSC − FEM",
+    "density_difference": "difference in density",
+    "mach_difference": "difference in Mach number",
 }
 _ANIMATION_FRAMES = 40
 _LARGE, _SMALL = 4.0, 3.0
@@ -43,9 +44,9 @@ def _standoff_text(result: Measurement, unit: str) -> str:
 
 
 class Sheets:
-    """``results`` maps FEM and PASSC, or Field, to measurements. Colour ranges are shared by all.
+    """``results`` holds measurements by title: a file's or the FEM's, and then any corrections'.
 
-    The fields are written to ``scratch``, for ParaView to draw.
+    Colour ranges are shared by all. The fields are written to ``scratch``, for ParaView to draw.
     """
 
     def __init__(self, results: dict[str, Measurement], scratch: Path) -> None:
@@ -54,18 +55,19 @@ class Sheets:
         self.framing = Framing(first.detection)
         self._unit = "m" if first.detection.result.is_from_passc else ""
         self._colours: dict[str, Colours] = {}
-        self._grids = {}
+        self._grids, self._corrections = {}, list(results)[1:]
         for name, result in results.items():
             quantities = flow_quantities(result.flow, result.detection.is_perfect)
             arrays = {quantity: quantities[f"{quantity}_ratio"] for quantity in _QUANTITIES}
             for quantity, values in arrays.items():
                 if np.isfinite(values).any():
                     self._widen(quantity, result, values)
-            if name == "PASSC":
+            if name in self._corrections:
                 changes = difference(result.flow, first.flow)
                 for array, label in _DIFFERENCES.items():
                     arrays[array] = np.nan_to_num(changes[array])
-                    largest = max(float(abs(arrays[array]).max()), 1e-9)
+                    so_far = self._colours[array].limits[1] if array in self._colours else 1e-9
+                    largest = max(float(abs(arrays[array]).max()), so_far)
                     unit = " (kg/m³)" if self._unit and array == "density_difference" else ""
                     self._colours[array] = Colours(array, label + unit, (-largest, largest))
             self._grids[name] = grids.write_field(
@@ -87,20 +89,23 @@ class Sheets:
         return Sheet(name, caption, self.framing, self._unit, rows)
 
     def _panel(self, field: str, array: str, window: Window, height: float = _SMALL) -> Panel:
-        title = "PASSC − FEM" if array in _DIFFERENCES else field * (len(self._results) > 1)
-        return Panel(title, self._grids[field], window, height, self._colours[array])
+        title = field * (len(self._results) > 1) + f" − {FEM_TITLE}" * (array in _DIFFERENCES)
+        colours, shown = self._colours[array], self._results[field]
+        return Panel(title, self._grids[field], window, height, colours, shown)
 
     def _overview(self) -> Sheet:
         row = []
         for name, result in self._results.items():
             panel, shock = self._panel(name, "density", self.framing.nose, _LARGE), result.shock
             if shock is not None:
-                panel.standoff = self.framing.shown(np.array([shock.body.nose, shock.vertex]))
+                ends = np.array([shock.body.nose, shock.vertex]) @ result.flow.stream.axes
+                panel.standoff = self.framing.shown(grids.aligned_as(self.framing, ends))
                 measured = _standoff_text(result, self._unit and f" {self._unit}")
                 panel.title = f"{panel.title}\n{measured}".strip()
             row.append(panel)
-        if "PASSC" in self._results:
-            row.append(self._panel("PASSC", "density_difference", self.framing.nose, _LARGE))
+        if len(self._corrections) == 1:
+            (name,) = self._corrections
+            row.append(self._panel(name, "density_difference", self.framing.nose, _LARGE))
         at_nose = self.framing.detection.shock is not None
         return self._sheet("overview", "Density at the nose" if at_nose else "Density", [row])
 
@@ -123,9 +128,14 @@ class Sheets:
                     for name in fields
                 ]
                 sheets.append(self._sheet(quantity, f"{caption} over its free-stream value", rows))
-        if "PASSC" in fields:
-            rows = [[self._panel("PASSC", a, window) for window in windows] for a in _DIFFERENCES]
-            sheets.append(self._sheet("differences", "What the correction changed", rows))
+        if self._corrections:
+            rows = [
+                [self._panel(name, array, window) for window in windows]
+                for array in _DIFFERENCES
+                for name in self._corrections
+            ]
+            which = "the correction" if len(self._corrections) == 1 else "each correction"
+            sheets.append(self._sheet("differences", f"What {which} changed", rows))
         if "mach" in self._colours:
             surfaces = [
                 replace(self._panel(name, "mach", framing.extent, _LARGE), raised=True)
@@ -138,15 +148,15 @@ class Sheets:
         sheets: list[Sheet] = []
         for index in np.unique(np.linspace(0, len(times) - 1, _ANIMATION_FRAMES).round()):
             time = times[int(index)]
-            stored = stored_grid(run, "fem", time)
+            stored = stored_grid(run, FEM, time)
             mesh = Mesh(
                 vtk_to_numpy(stored.GetPoints().GetData())[:, :2],
                 vtk_to_numpy(stored.GetCells().GetConnectivityArray()).reshape(-1, 3),
             )
             density = vtk_to_numpy(stored.GetPointData().GetArray("density")) / run.stream.density
             path = self._scratch / f"frame-{len(sheets)}.vtu"
-            panel = self._panel("FEM", "density", self.framing.whole)
-            panel.title = f"FEM, t = {time * 1e3:.3f} ms"
+            panel = self._panel(FEM_TITLE, "density", self.framing.whole)
+            panel.title = f"{FEM_TITLE}, t = {time * 1e3:.3f} ms"
             panel.grid = grids.write_field(path, self.framing, mesh, {"density": density})
             sheets.append(self._sheet("", "", [[panel]]))
         return sheets

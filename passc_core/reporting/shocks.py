@@ -28,7 +28,7 @@ _PALEST, _DARKEST = 0.96, 0.6
 """The schlieren picture's greys, on which both ends of the shocks' colours must show."""
 
 
-def shock_map(result: Measurement) -> Figure | None:
+def shock_map(result: Measurement, title: str = "") -> Figure | None:
     """None if there is no shock. 3D data has its cut on the left, and its surfaces on the right."""
     read = result.detection.result
     try:
@@ -46,6 +46,7 @@ def shock_map(result: Measurement) -> Figure | None:
     strongest = max(shock.arrays["pressure_ratio"][shock.proven].max() for shock in shocks)
     colours = ScalarMappable(LogNorm(1, strongest), "viridis")
     axis = figure.add_subplot(places[0])
+    axis.set_title(title, fontsize=11)
     _schlieren(axis, result, framing)
     for number, shock in enumerate(shocks):
         _curve(axis, shock, number, colours, framing)

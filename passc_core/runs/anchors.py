@@ -30,7 +30,7 @@ class Anchors:
 
     @property
     def fingerprint(self) -> str:
-        """Identifies the solution, so that a network trained on another is recognised."""
+        """Identifies the solution, so that a correction made from another is recognised."""
         return hashlib.sha256(self.times.tobytes() + self.states[-1].tobytes()).hexdigest()[:16]
 
     def save(self, path: Path) -> None:

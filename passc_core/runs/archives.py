@@ -21,8 +21,12 @@ MANIFEST_VERSION = 2
 """Only for axisymmetric or equilibrium runs, which a reader of version 1 would misread."""
 IMPORTED_VERSION = 3
 """For the manifest of an imported run, whose coordinates and units are those of its file."""
-NETWORK_VERSION = 2
-"""For the corrections that the preset ``sharp`` stores. Those of ``quick`` and ``paper`` are version 1."""
+FIT_VERSION = 2
+"""For a shock fit, and for a field that was left as it was. The paper's network is version 1."""
+SHOCK_AWARE_VERSION = 3
+"""For the network of the preset ``shock-aware``."""
+CORRECTION_VERSIONS = {"fourier": FORMAT_VERSION, "shock_aware": SHOCK_AWARE_VERSION}
+"""By the ``kind`` of a correction, where that is not `FIT_VERSION`."""
 SIZE_LIMIT = 16 * 2**30
 
 _DAMAGE = (

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import re
+import shlex
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from passc_core.errors import InputError
+from passc_core.errors import InputError, suggestion
 from passc_core.files import read_text, write_text
 from passc_core.geometry.mesh import Mesh
 from passc_core.physics.gas import FreeStream, Gas
@@ -26,6 +27,16 @@ from passc_core.runs.archives import (
 from passc_core.runs.frames import flow_grid, state_arrays, stream_arrays
 from passc_core.runs.imported import Imported
 from passc_core.runs.imported_fields import ImportedFields
+from passc_core.runs.methods import (
+    FEM,
+    FEM_TITLE,
+    FIELDS,
+    LATEST_FIELD,
+    METHOD_FOR,
+    SHOCK_AWARE,
+    CorrectionMethod,
+    method_of,
+)
 from passc_core.runs.placement import Placement
 from passc_core.runs.tables import load_table, save_table
 
@@ -67,7 +78,10 @@ class Solve:
 
 @dataclass
 class Correction:
-    """One training. ``preset`` is the one that ran, which in an older run may not be the settings'."""
+    """One network or shock fit.
+
+    ``preset`` is the one that ran, which in an older run may not be the settings'.
+    """
 
     folder: str
     settings: dict[str, Any]
@@ -76,6 +90,10 @@ class Correction:
     finished: bool = False
     seconds: float = 0.0
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def method(self) -> CorrectionMethod:
+        return method_of(self.preset)
 
 
 @dataclass
@@ -150,18 +168,26 @@ class Run:
         return not self.axisymmetric and self.stream.equilibrium is None
 
     def why_not_trained_by(self, preset: str) -> str | None:
-        if preset != "sharp" and self.beyond_euler:
+        """A sentence, if the preset cannot take this run. The shock fit takes any, and may decline."""
+        method = method_of(preset)
+        if not method.is_network:
+            return None
+        if self.beyond_euler:
             return (
                 f"The Euler equations cannot correct {self.path}, as {self.beyond_euler}; use the "
                 "imported field as it is."
             )
-        if preset == "sharp" or self.is_plane_perfect_gas:
-            return None
-        kind = "is axisymmetric" if self.axisymmetric else "has a gas in equilibrium"
-        return (
-            f"The preset {preset} learns plane flow of a perfect gas only, and {self.path} {kind}; "
-            "run passc train on it with --set training.preset=sharp."
-        )
+        if self.stream.equilibrium is not None:
+            return (
+                f"The network of the preset {preset} learns a perfect gas only, and {self.path} has "
+                "a gas in equilibrium; use the shock fit, which is training.preset=shock-fit."
+            )
+        if self.axisymmetric and method != SHOCK_AWARE:
+            return (
+                f"The preset {preset} learns plane flow only, and {self.path} is axisymmetric; run "
+                "passc train on it with --set training.preset=shock-fit or shock-aware."
+            )
+        return None
 
     def anchors(self) -> Anchors:
         return load_anchors(self.file(ANCHORS))
@@ -176,20 +202,43 @@ class Run:
 
     @property
     def trained(self) -> bool:
-        """Whether a network was ever finished here, even one that is stale by now."""
-        return any(correction.finished for correction in self.corrections)
+        """Whether a correction was ever finished here, even one that is stale by now."""
+        return self.latest() is not None
 
-    def correction(self) -> Correction:
-        """The most recent finished training, provided that it belongs to the present solution."""
-        if not self.trained:
-            raise InputError(f"{self.path} has no trained network; run passc train on it.")
-        latest = [correction for correction in self.corrections if correction.finished][-1]
+    def latest(self, field: str = LATEST_FIELD) -> Correction | None:
+        """The most recent finished network, or shock fit, or by default either. It may be stale."""
+        if field not in FIELDS:
+            raise InputError(f"There is no field {field!r}; {suggestion(str(field), FIELDS)}")
+        finished = (c for c in reversed(self.corrections) if c.finished)
+        return next((c for c in finished if field in (LATEST_FIELD, c.method.field)), None)
+
+    def correction(self, field: str = LATEST_FIELD) -> Correction:
+        """The `latest`, provided that there is one and that it belongs to the present solution."""
+        latest = self.latest(field)
+        if latest is None and field in METHOD_FOR:
+            method = METHOD_FOR[field]
+            raise InputError(
+                self.why_not_trained_by(method.preset)
+                or f"{self.path} has no {method.noun}; run {self.command_for(method)}"
+            )
+        if latest is None:
+            raise InputError(
+                f"{self.path} has no trained network and no shock fit; run passc train on it."
+            )
         if latest.fingerprint != stored_fingerprint(self.file(ANCHORS)):
             raise InputError(
-                f"The network in {self.path} is stale, as it was trained on an earlier solve; "
-                "run passc train again."
+                f"The {latest.method.noun} in {self.path} is stale, as it was made from an earlier "
+                f"solve; run {self.command_for(latest.method)}"
             )
         return latest
+
+    def command_for(self, method: CorrectionMethod) -> str:
+        """To end a message with, and with no full stop, so that it can be copied."""
+        return f"passc train {shlex.quote(str(self.path))} --set training.preset={method.preset}"
+
+    def title(self, field: str) -> str:
+        """The name of the method that made a field, for people to read."""
+        return FEM_TITLE if field == FEM else self.correction(field).method.title
 
     def save(self) -> None:
         table = self.stream.equilibrium

@@ -13,7 +13,8 @@ def main() -> None:
     job = json.loads(os.environ["PASSC_JOB"])
     if job["task"] == "view":
         settings = Settings(**job.get("settings", {}))
-        scenes.open_scene(job["state"], job["source"], settings, job.get("time"), job.get("reader"))
+        time, reader, field = map(job.get, ("time", "reader", "field"))
+        scenes.open_scene(job["state"], job["source"], settings, time, reader, field)
     elif job["task"] == "draw":
         panels.draw_all(job["plan"])
     else:

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import contextlib
 import tempfile
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 from xml.etree import ElementTree
 
 from paraview import simple
 
 from passc_core.bundled import STATES
 from passc_core.errors import InputError
+from passc_core.fields.run_fields import CORRECTED, METHOD
 from passc_core.paraview_versions import adapt_state
 from passc_core.reading.settings import Settings
 from passc_core.runs.folder import open_run
+from passc_core.runs.methods import FEM, FIELD_LABELS, LATEST_FIELD
 from passc_core.views import style
 from passc_core.views.fitting import fit, go_to_time
 from passc_core.views.overrides import override
@@ -25,6 +28,9 @@ _SERIES = {
     "temperature_ratio": ("Temperature / free stream", "0.84 0.37 0"),
     "mach": ("Mach number", "0 0.62 0.45"),
 }
+CAMERA_LINK = "Linked cameras"
+_PAIR = FIELD_LABELS[FEM], FIELD_LABELS[LATEST_FIELD]
+_TITLE = f"input.FieldData['{METHOD}'].GetValue(0) if input.FieldData.HasArray('{METHOD}') else ''"
 
 
 def _reader(path: str, field: str, name: str | None = None) -> Any:
@@ -33,19 +39,20 @@ def _reader(path: str, field: str, name: str | None = None) -> Any:
     return reader
 
 
-def _pair(titles: tuple[str, str], flat: bool = True) -> list[Any]:
-    views = [style.new_view(flat) for _ in titles]
+def _pair(flat: bool = True) -> list[Any]:
+    views = [style.new_view(flat) for _ in _PAIR]
     style.lay_out(*views)
-    for view, title in zip(views, titles):
-        label = simple.Show(simple.Text(registrationName=f"Title: {title}", Text=title), view)
-        label.Color, label.FontSize, label.Bold, label.WindowLocation = (
-            style.MARK,
-            22,
-            1,
-            "Upper Left Corner",
-        )
-    simple.AddCameraLink(*views, "Linked cameras")
+    simple.AddCameraLink(*views, CAMERA_LINK)
     return views
+
+
+def _show_title(source: Any, view: Any, name: str) -> None:
+    """The method's name is read from the data, so it follows a change of the reader's Field."""
+    title = simple.PythonAnnotation(registrationName=f"Title: {name}", Input=source)
+    title.ArrayAssociation, title.Expression = "Field Data", _TITLE
+    label = simple.Show(title, view, "TextSourceRepresentation")
+    label.Color, label.FontSize, label.Bold = style.MARK, 18, 1
+    label.WindowLocation = "Upper Left Corner"
 
 
 def inspect(source: Any, settings: Settings | None = None) -> None:
@@ -69,6 +76,13 @@ def inspect(source: Any, settings: Settings | None = None) -> None:
     plot = simple.Show(line, chart)
     plot.UseIndexForXAxis, plot.XArrayName = 0, "arc_length"
     plot.SeriesVisibility = list(_SERIES)
+    switches = plot.SMProxy.GetProperty("SeriesVisibility")
+    for word in (
+        CORRECTED,
+        "0",
+    ):  # the FEM lacks this array, and a chart shows any that is new to it
+        switches.SetElement(switches.GetNumberOfElements(), word)
+    plot.UpdateVTKObjects()
     plot.SeriesLabel = [word for array, (label, _) in _SERIES.items() for word in (array, label)]
     plot.SeriesColor = [
         word for array, (_, colour) in _SERIES.items() for word in (array, *colour.split())
@@ -78,7 +92,7 @@ def inspect(source: Any, settings: Settings | None = None) -> None:
 
 
 def _comparison(path: str) -> None:
-    for view, field in zip(_pair(("FEM", "PASSC")), ("FEM", "PASSC")):
+    for view, field in zip(_pair(), _PAIR):
         source = _reader(path, field)
         style.show_legend(
             style.show_field(source, view, "density"), view, "Density (kg/m^3)", style.SEQUENTIAL
@@ -86,35 +100,47 @@ def _comparison(path: str) -> None:
         style.show_marks(
             simple.PASSCStandOffDistance(registrationName=f"Stand-off, {field}", Input=source), view
         )
+        _show_title(source, view, field)
 
 
 def _differences(path: str) -> None:
     difference = simple.PASSCDifference(
         registrationName="PASSC - FEM", Input=_reader(path, "PASSC")
     )
-    titles = {"density_difference": "PASSC - FEM (kg/m^3)", "mach_difference": "PASSC - FEM"}
-    for view, (array, title) in zip(_pair(("Density", "Mach number")), titles.items()):
-        style.show_legend(style.show_field(difference, view, array), view, title, style.DIVERGING)
+    legends = {
+        "density": "Difference in density (kg/m^3)",
+        "mach": "Difference in Mach number",
+    }
+    for view, (quantity, legend) in zip(_pair(), legends.items()):
+        display = style.show_field(difference, view, f"{quantity}_difference")
+        style.show_legend(display, view, legend, style.DIVERGING)
+        _show_title(difference, view, quantity)
 
 
 def _surface(path: str) -> None:
-    for view, field in zip(_pair(("FEM", "PASSC"), flat=False), ("FEM", "PASSC")):
+    for view, field in zip(_pair(flat=False), _PAIR):
+        source = _reader(path, field)
         surface = simple.WarpByScalar(
-            registrationName=f"Surface, {field}",
-            Input=_reader(path, field),
-            Scalars=["POINTS", "mach"],
+            registrationName=f"Surface, {field}", Input=source, Scalars=["POINTS", "mach"]
         )
         style.show_legend(
             style.show_field(surface, view, "mach", lit=True), view, "Mach number", style.SEQUENTIAL
         )
+        _show_title(source, view, field)
 
 
-BUILDERS = {
-    "inspection": lambda path: inspect(_reader(path, "FEM", "Case")),
+def _one_field(show: Callable[[Any], None], path: str) -> None:
+    source = _reader(path, "FEM", "Case")
+    show(source)
+    _show_title(source, simple.GetActiveView(), "Case")
+
+
+BUILDERS: dict[str, Callable[[str], None]] = {
+    "inspection": partial(_one_field, inspect),
     "comparison": _comparison,
     "differences": _differences,
     "surface": _surface,
-    "shocks": lambda path: show_shocks(_reader(path, "FEM", "Case")),
+    "shocks": partial(_one_field, show_shocks),
 }
 
 
@@ -124,6 +150,7 @@ def open_scene(
     settings: Settings | None = None,
     time: float | None = None,
     reader: str | None = None,
+    field: str | None = None,
 ) -> None:
     """Point a stored state at a run's manifest, or inspect another solver's file."""
     simple._DisableFirstRenderCameraReset()
@@ -137,7 +164,7 @@ def open_scene(
     else:
         with tempfile.TemporaryDirectory() as folder:
             state = Path(folder, "state.pvsm")
-            _pointed_at(name, path, time).write(state, encoding="utf-8")
+            _pointed_at(name, path, time, field).write(state, encoding="utf-8")
             simple.LoadState(str(state))
         for source in simple.GetSources().values():
             override(source, settings)
@@ -151,22 +178,26 @@ def fit_scene(name: str, settings: Settings | None = None, time: float | None = 
         fit(settings, time)
 
 
-def _pointed_at(name: str, path: str, time: float | None) -> Any:
-    """The state's XML, reading this run at one time; corrected, if there is a choice."""
+def _pointed_at(name: str, path: str, time: float | None, field: str | None) -> Any:
+    """The state's XML, reading this run at one time, and its ``field`` where there is a choice."""
     run, tree = open_run(path), ElementTree.parse(STATES / f"{name}.pvsm")
     values = {
         "FileName": path,
         **dict.fromkeys(("Time", "AnimationTime", "ViewTime"), repr(run.frame_at(time).time)),
     }
-    if name == "inspection" and run.frame_at(time) == run.frame_at():
+    if not field and name == "inspection" and run.frame_at(time) == run.frame_at():
         with contextlib.suppress(InputError):
             run.correction()
-            values["Field"] = "PASSC"
+            field = LATEST_FIELD
+    if field:
+        values["Field"] = FIELD_LABELS[field]
+    compares = name not in ("inspection", "shocks")
     for proxy in tree.iter("Proxy"):
         for item in proxy.findall("Property"):
             key = item.attrib["name"]
             if key in values and (key.endswith("Time") or proxy.get("type") == "PASSCCaseReader"):
                 for element in item.findall("Element"):
-                    element.set("value", values[key])
+                    if not (compares and element.get("value") == FIELD_LABELS[FEM]):
+                        element.set("value", values[key])
     adapt_state(tree.getroot())
     return tree

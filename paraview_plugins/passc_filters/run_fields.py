@@ -1,0 +1,37 @@
+"""The property ``Field``, by which the reader and the filters choose among a run's fields."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from passc_core.reading.result import stored_with
+from passc_core.runs.folder import MANIFEST, Run
+from passc_core.runs.methods import FEM, FIELD_LABELS, LATEST_FIELD, METHOD_FOR
+from passc_filters.algorithm import CASE_FILE, SHOWN_FIELD
+from passc_filters.overrides import choice
+from passc_filters.properties import Property
+
+_AUTOMATIC = "Automatic"
+CORRECTION = Property(
+    "Field",
+    _AUTOMATIC,
+    "The run's network, or its shock fit. Automatic takes the one that the input shows, or else "
+    "the one that was made last.",
+    (_AUTOMATIC, *(FIELD_LABELS[field] for field in METHOD_FOR)),
+)
+
+
+def chosen_field(values: Mapping[str, Any], labels: Mapping[str, str] = FIELD_LABELS) -> str:
+    """As ``--field`` names it."""
+    fields = {label.lower(): field for field, label in labels.items()}
+    return fields[choice(values, "Field", tuple(fields))]
+
+
+def chosen_correction(values: Mapping[str, Any], data: Any, run: Run) -> str:
+    """The field that `CORRECTION` names, for a filter on ``data`` that evaluates ``run``."""
+    labels = {LATEST_FIELD: _AUTOMATIC, **{field: FIELD_LABELS[field] for field in METHOD_FOR}}
+    field, marks = chosen_field(values, labels), stored_with(data)
+    shown = marks.get(SHOWN_FIELD, FEM)
+    is_this_run = marks.get(CASE_FILE) == str((run.path / MANIFEST).absolute())
+    return shown if field == LATEST_FIELD and is_this_run and shown != FEM else field
