@@ -1,4 +1,4 @@
-"""The FEM's and PASSC's errors where the shocks are attached, beside PASSC's own estimate.
+"""The FEM's and the shock fit's errors where the shocks are attached, beside the fit's estimates.
 
 usage: python benchmarks/attached.py SAMPLE_CASES FOLDER [NAME...]
 
@@ -6,6 +6,9 @@ SAMPLE_CASES holds diamond.toml and inlet.toml. Runs that FOLDER holds already a
 The field error is the mean relative error of pressure and density outside the free stream. Where
 there is no theory, the truth is a march with three times the steps, and the last column shows
 whether the FEM tends to it: it is the error on a mesh with four times the nodes.
+
+The first estimate is the march's own. "stored" is the error of the fit as its mesh interpolates it, in
+the norm of the estimate that follows it, which is the ``field_error_estimate`` that users are given.
 """
 
 import sys
@@ -18,6 +21,7 @@ from typing import Any
 import attached_theory as theory
 import numpy as np
 from attached_cases import Floor, half_diamond, over_floor, ramp, write_case
+from correction_truth import spread
 
 import passc_core
 from passc_core.correction.method import Unsuitable
@@ -26,6 +30,7 @@ from passc_core.correction.shock_fit.attached.gas import SteadyGas
 from passc_core.correction.shock_fit.attached.marching import march
 from passc_core.correction.shock_fit.attached.section import Resolution, Setting
 from passc_core.correction.shock_fit.attached.walls import find_outline
+from passc_core.correction.shock_fit.interpolation import interpolation_error, stored_mesh
 from passc_core.fields.attached import AttachedShockField, Zones
 from passc_core.geometry.mesh import Mesh
 from passc_core.geometry.subdivision import split_edges
@@ -139,6 +144,13 @@ def errors(states: np.ndarray, exact: np.ndarray) -> tuple[float, float]:
     return float(pressure), float(pressure + np.nanmean(abs(density - 1))) / 2
 
 
+def integral_error(states: np.ndarray, exact: np.ndarray, areas: np.ndarray) -> float:
+    """The largest relative L1 error of density, pressure and p/ρ, over the disturbed flow's integral."""
+    found, true = (areas * np.array([s[:, 0], s[:, 0] * s[:, 3], s[:, 3]]) for s in (states, exact))
+    is_disturbed = abs(exact - theory.FREE).max(axis=1) > 1e-5
+    return float((np.nansum(abs(found - true), axis=1) / true[:, is_disturbed].sum(axis=1)).max())
+
+
 def score(name: str, case: Case, samples: Path, folder: Path) -> str:
     run = solved(case, samples, folder / name)
     flow, axis, began = flow_of(run), 0.0 if run.axisymmetric else None, time.process_time()
@@ -157,6 +169,13 @@ def score(name: str, case: Case, samples: Path, folder: Path) -> str:
     fem, passc = errors(flow.at(inside), exact), errors(model.states(inside, 0), exact)
     walls = [errors(s, exact_on_wall)[0] for s in (flow.at(on_wall), model.states(on_wall, 0))]
     figures = [fem[0], passc[0], *walls, fem[1], passc[1], fit.field_error]
+    mesh = stored_mesh(model, flow.mesh)
+    points, areas = spread(mesh)
+    stored = Flow(mesh, model.states(mesh.points, 0), run.stream).at(points)
+    figures += [
+        integral_error(stored, truth(points @ run.stream.axes.T), areas),
+        fit.field_error + interpolation_error(model, mesh, 0),
+    ]
     if case.truth is None:
         finer = flow_of(solved(case, samples, folder / name / "finer", finer=True))
         figures.append(errors(finer.at(inside), exact)[1])
@@ -168,8 +187,9 @@ def score(name: str, case: Case, samples: Path, folder: Path) -> str:
 
 
 if __name__ == "__main__":
+    last = "".join(f"{name:>10}" for name in ("estimate", "stored", "estimate", "finer FEM"))
     print(f"{'':24}{'pressure':>20}{'wall pressure':>20}{'field':>20}")
-    print(f"{'CPU s':>24}" + f"{'FEM':>10}{'PASSC':>10}" * 3 + f"{'estimate':>10}{'finer FEM':>10}")
+    print(f"{'CPU s':>24}" + f"{'FEM':>10}{'fit':>10}" * 3 + last)
     for name in sys.argv[3:] or CASES:
         print(
             f"{name:20}{score(name, CASES[name], Path(sys.argv[1]), Path(sys.argv[2]))}", flush=True

@@ -1,9 +1,10 @@
-"""Whether the preset sharp is ever worse than the FEM, what it gains, and if its estimates hold.
+"""Whether the shock fit is ever worse than the FEM, what it gains, and if its estimates hold.
 
-usage: python benchmarks/correction.py SHARED FOLDER [CASE...]
+usage: python benchmarks/correction.py SHARED FOLDER [CASE... | theory]
 
 SHARED holds samples/cases and external/meshes. Solutions are kept in FOLDER and used again, as the
-finer ones take about an hour in all. Errors are in percent, as FEM, PASSC and the truth's uncertainty.
+finer ones take about an hour in all. "theory" chooses the cases that have one, and need no finer mesh.
+Errors are in percent, as the FEM's, the fit's and the truth's uncertainty.
 """
 
 import sys
@@ -35,6 +36,8 @@ class Verdict:
     gains: bool | None
     is_within_estimate: bool | None
     by_theory: bool
+    estimate_over_error: float | None = None
+    """The field's estimate over the largest of its errors against theory, probed or stored."""
 
 
 def judged(name: str, case: Case, folder: Path) -> Verdict:
@@ -44,7 +47,7 @@ def judged(name: str, case: Case, folder: Path) -> Verdict:
         print(f"{name:20} not solved: {refusal}")
         return Verdict(False, None, None, False)
     began = time.process_time()
-    run = passc_core.train(run, {"training.preset": "sharp"}, overwrite=True)
+    run = passc_core.train(run, {"training.preset": "shock-fit"}, overwrite=True)
     seconds, card = time.process_time() - began, passc_core.measure(run)
     estimates = {key: card["passc"][f"{key}_error_estimate"] for key in ("standoff", "field")}
     if estimates["field"] is None:
@@ -58,6 +61,7 @@ def judged(name: str, case: Case, folder: Path) -> Verdict:
     field = found["field"]
     if "marched" in found:  # the estimate is for that part alone
         estimates["marched"] = estimates.pop("field")
+    errors = [found[key].passc for key in ("probed", "stored", "measured") if key in found]
     verdict = Verdict(
         any(own.passc > own.fem + own.uncertainty for own in found.values()),
         field.passc <= max(field.fem / _GAIN, field.uncertainty) if case.one_bow_shock else None,
@@ -67,9 +71,12 @@ def judged(name: str, case: Case, folder: Path) -> Verdict:
             if estimate is not None
         ),
         case.theory is not None,
+        estimates["field"] / max(errors) if errors else None,
     )
     flags = "WORSE " * verdict.is_worse + "NO-GAIN " * (verdict.gains is False)
     flags += "OVER-ESTIMATE" * (not verdict.is_within_estimate)
+    if verdict.estimate_over_error is not None:
+        flags += f" estimate / error {verdict.estimate_over_error:.2f}"
     if case.is_moving:
         cells = _moving(run, card, solved_finer(case, run, folder / "finer"))
         print(f"{name:20} {cells}")
@@ -105,10 +112,22 @@ def _count(answers: list[bool | None]) -> str:
 
 if __name__ == "__main__":
     cases = all_cases(Path(sys.argv[1]).resolve())
-    verdicts = [judged(n, cases[n], Path(sys.argv[2]) / n) for n in sys.argv[3:] or cases]
+    with_theory = [name for name, case in cases.items() if case.theory]
+    names = with_theory if sys.argv[3:] == ["theory"] else sys.argv[3:] or list(cases)
+    verdicts = [judged(name, cases[name], Path(sys.argv[2]) / name) for name in names]
     for label, chosen in (("All", verdicts), ("By theory", [v for v in verdicts if v.by_theory])):
         print(
             f"{label}: worse in {_count([v.is_worse for v in chosen])}; field error down threefold "
             f"or to the truth's uncertainty in {_count([v.gains for v in chosen])}; within three "
             f"times the estimate in {_count([v.is_within_estimate for v in chosen])}."
         )
+    # A case with a theory that was not solved or not fitted counts as a miss.
+    covered = [
+        (verdict.estimate_over_error or 0) >= 1
+        for name, verdict in zip(names, verdicts)
+        if name in with_theory
+    ]
+    print(
+        "By theory: the field's estimate is at least its error, both probed and stored, "
+        f"in {sum(covered)} of {len(covered)}."
+    )

@@ -5,6 +5,10 @@ the size. The change between the two is taken as its uncertainty. That covers an
 which is the FEM's on the cylinder's stand-off. A smeared shock cannot be extrapolated, so the field is
 compared behind it. "domain" compares the whole domain with the finer mesh itself, within Roache's
 grid convergence index, and "marched" does so for the part that a fit of attached shocks covers.
+
+With theory, "probed" and "stored" are the fit as `passc probe` gives it and as its mesh interpolates it.
+They take in temperature, where "field" has only pressure and density. "measured" is the largest
+shock-layer error that `passc measure` prints.
 """
 
 from collections.abc import Iterable
@@ -30,6 +34,7 @@ _EXACT = 1e-5
 _ROACHE = 1.25
 _POINTS = 200_000
 _NOSE = np.radians(80)
+_VARIABLES = ("pressure", "density", "temperature")
 
 
 @dataclass(frozen=True)
@@ -63,11 +68,16 @@ def _bow_shock(run: Run) -> tuple[Flow, BowShock]:
 
 
 def _values(run: Run, points: np.ndarray, field: str) -> np.ndarray:
-    """Pressure and density over the free stream's."""
+    """Pressure, density and temperature over the free stream's, of "fem", "passc" or "stored"."""
+    if field == "stored":
+        return _variables(measure_run(run, "passc", Settings()).flow.at(points))
     found = passc_core.probe(run, points, field)
-    return np.array(
-        [found["pressure"] / run.stream.pressure, found["density"] / run.stream.density]
-    )
+    return np.array([found[name] / getattr(run.stream, name) for name in _VARIABLES])
+
+
+def _variables(states: np.ndarray) -> np.ndarray:
+    density, _, _, temperature = states.T
+    return np.array([density * temperature, density, temperature])
 
 
 def _error(values: np.ndarray, truth: np.ndarray, weights: np.ndarray) -> float:
@@ -82,15 +92,14 @@ def _with_exact_layer(run: Run, card: dict[str, Any], shape: str) -> dict[str, C
     layer = exact_shock_layer(run.stream.mach, run.stream.gas.gamma, shape)
     random = np.random.default_rng(0)
 
-    def errors(count: int, depth: float, rows: slice) -> Comparison:
+    def errors(count: int, depth: float, rows: slice, fit: str = "passc") -> Comparison:
         angles = random.uniform(0 if body.side else -_NOSE, _NOSE, count)
         thickness = layer.shock_radius(angles) - 1
         radii = 1 + 1e-7 + depth * thickness * random.random(count)
         round_unit_body = radii[:, None] * np.column_stack([-np.cos(angles), np.sin(angles)])
-        density, _, _, temperature = layer.states(round_unit_body).T
-        truth = np.array([density * temperature, density])[rows]
+        truth = _variables(layer.states(round_unit_body))[rows]
         points = (body.centre + body.radius * round_unit_body) @ run.stream.axes
-        found = (_values(run, points, field)[rows] for field in ("fem", "passc"))
+        found = (_values(run, points, field)[rows] for field in ("fem", fit))
         return _by_theory(_error(own, truth, radii * thickness) for own in found)
 
     standoffs = (card[field]["standoff_over_radius"] for field in ("fem", "passc"))
@@ -98,24 +107,34 @@ def _with_exact_layer(run: Run, card: dict[str, Any], shape: str) -> dict[str, C
         "standoff": _by_theory(abs(own / layer.standoff - 1) for own in standoffs),
         "wall": errors(2000, 0.0, slice(1)),
         "field": errors(_POINTS // 4, 1.5, slice(2)),
+        "probed": errors(_POINTS, 1.5, slice(3)),
+        "stored": errors(_POINTS, 1.5, slice(3), "stored"),
+        "measured": _by_theory(
+            max(card[field][f"shock_layer_error_{name}"] for name in _VARIABLES)
+            for field in ("fem", "passc")
+        ),
     }
 
 
 def _with_shock_expansion(run: Run) -> dict[str, Comparison]:
-    """Pressure and density outside the free stream, as far as the theory holds."""
+    """Outside the free stream, as far as the theory holds."""
     mesh, theory = run.anchors().mesh, diamond(run.stream, 10)
 
-    def errors(points: np.ndarray, weights: np.ndarray, rows: slice) -> Comparison:
-        density, _, _, temperature = theory(points).T
-        truth = np.where(density == 1, np.nan, np.array([density * temperature, density]))[rows]
-        found = (_values(run, points, field)[rows] for field in ("fem", "passc"))
+    def errors(
+        points: np.ndarray, weights: np.ndarray, rows: slice, fit: str = "passc"
+    ) -> Comparison:
+        exact = theory(points)
+        truth = np.where(exact[:, 0] == 1, np.nan, _variables(exact))[rows]
+        found = (_values(run, points, field)[rows] for field in ("fem", fit))
         return _by_theory(_error(own, truth, weights) for own in found)
 
     wall = mesh.edges_of(run.boundaries, "wall")
     places = mesh.points[wall].mean(axis=1) - 0.02 * mesh.normals(wall)
     return {
         "wall": errors(places, mesh.lengths(wall), slice(1)),
-        "field": errors(*_spread(mesh), slice(2)),
+        "field": errors(*spread(mesh), slice(2)),
+        "probed": errors(*spread(mesh), slice(3)),
+        "stored": errors(*spread(mesh), slice(3), "stored"),
     }
 
 
@@ -135,7 +154,7 @@ def _with_finer(run: Run, card: dict[str, Any], finer: Run) -> dict[str, Compari
         mesh.points
     )
     on_wall = sampled(places - 0.02 * normals, slice(1))
-    points, areas = _spread(mesh)
+    points, areas = spread(mesh)
     everywhere = sampled(points)
     found = {
         "wall": _extrapolated(on_wall, np.linalg.norm(normals, axis=1)),
@@ -170,7 +189,7 @@ def _extrapolated(values: list[np.ndarray], weights: np.ndarray) -> Comparison:
     return Comparison(errors[0], errors[1], errors[2])
 
 
-def _spread(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
+def spread(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
     """As many random points in each triangle, and the area that each stands for."""
     each = _POINTS // len(mesh.triangles) + 1
     shares = np.random.default_rng(0).dirichlet(np.ones(3), (len(mesh.triangles), each))

@@ -1,4 +1,4 @@
-"""The preset sharp on a steady solution at paper size: the correction, an ablation, and a finer mesh.
+"""The shock fit on a steady solution on the paper's mesh: the fit, an ablation, and a finer mesh.
 
 usage: python benchmarks/sharp.py MACH [REFINEMENT]
 """
@@ -35,8 +35,8 @@ print(f"Mach {sys.argv[1]}:", *KEYS)
 with tempfile.TemporaryDirectory() as folder:
     report("FEM", time.perf_counter(), passc_core.solve("paper-m5", folder, case), "fem")
     for physics in (True, False):
-        training = {"training.preset": "sharp", "training.physics": physics}
-        label = "sharp" if physics else "sharp, data alone"
+        training = {"training.preset": "shock-fit", "training.physics": physics}
+        label = "shock fit" if physics else "shock fit, data alone"
         report(label, time.perf_counter(), passc_core.train(folder, training), "passc")
     finer = case | {"mesh.refinement": float(sys.argv[2]) if sys.argv[2:] else 1.8}
     report(

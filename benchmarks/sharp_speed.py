@@ -1,4 +1,4 @@
-"""The whole of passc train with the preset sharp on forebody, beside another checkout's.
+"""The whole of passc train with the shock fit on forebody, beside another checkout's.
 
 usage: python benchmarks/sharp_speed.py CHECKOUT
 """
@@ -37,7 +37,7 @@ with tempfile.TemporaryDirectory() as folder:
         for name, checkout in CHECKOUTS.items():
             shutil.copytree(solved, run)
             began = time.perf_counter()
-            passc(checkout, "train", run)
+            passc(checkout, "train", run, "--set", "training.preset=sharp")  # any checkout knows it
             seconds[name].append(time.perf_counter() - began)
             scores = json.loads((run / "metrics.json").read_text())["passc"]
             keys = "shock_layer_error_density", "standoff_error", "pitot_error"

@@ -72,11 +72,11 @@ if __name__ == "__main__":
     cases = all_cases(Path(sys.argv[1]).resolve())
     for name in sys.argv[3:] or SMOOTH_PLANE_NOSES:
         run = solved(cases[name], Path(sys.argv[2]) / name / "run")
-        run = passc_core.train(run, {"training.preset": "sharp"}, overwrite=True)
+        run = passc_core.train(run, {"training.preset": "shock-fit"}, overwrite=True)
         card, standoffs = passc_core.measure(run), independent_standoffs(run)
         fem, passc = (100 * (card[own]["standoff"] / standoffs[-1] - 1) for own in ("fem", "passc"))
         print(
             f"{name:20} on each grid {' '.join(f'{own:.6f}' for own in standoffs)} | FEM {fem:+.3f}% "
-            f"PASSC {passc:+.3f}% (estimate {100 * card['passc']['standoff_error_estimate']:.3f}%)",
+            f"fit {passc:+.3f}% (estimate {100 * card['passc']['standoff_error_estimate']:.3f}%)",
             flush=True,
         )

@@ -98,6 +98,10 @@ class AttachedShockField:
         """A mask of the points where the fit has a share in the field."""
         return np.asarray(points @ self._axes[0] < self._handover[1])
 
+    def is_fitted(self, points: np.ndarray) -> np.ndarray:
+        """A mask of the points where the FEM has no share."""
+        return np.asarray(points @ self._axes[0] <= self._handover[0])
+
     def states(self, points: np.ndarray, times: np.ndarray | float) -> np.ndarray:
         """The fit is steady, but the FEM's field beyond it may change with ``times``."""
         states, aligned = self._fem(points, times), points @ self._axes.T

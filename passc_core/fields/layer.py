@@ -76,6 +76,12 @@ class ShockLayerField:
         """
         return self._overlaid(np.zeros((len(points), 4)), self._local(points), 1.0)[:, 0] != 0
 
+    def is_fitted(self, points: np.ndarray) -> np.ndarray:
+        """A mask of the points on the rays where the FEM has no share, on either side of the last shock."""
+        arrays = self._arrays
+        along, _ = self._coordinates(self._local(points), arrays["shock"][-1])
+        return np.asarray(np.interp(along, arrays["along"], arrays["share"]) == 1)
+
     def _overlaid(self, states: np.ndarray, local: np.ndarray, lateness: float) -> np.ndarray:
         arrays = self._arrays
         curve, shock, coefficients = (

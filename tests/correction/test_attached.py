@@ -5,8 +5,9 @@ from dataclasses import replace
 import attached_theory as theory
 import numpy as np
 import pytest
-from attached import errors, scattered
+from attached import errors, integral_error, scattered
 from attached_cases import half_diamond, over_floor, ramp, write_case
+from correction_truth import spread
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from shock_expansion import diamond_coefficients
@@ -19,8 +20,10 @@ from passc_core.correction.shock_fit.attached import fit_attached
 from passc_core.fields.attached import AttachedShockField
 from passc_core.geometry.mesh import Mesh, anticlockwise
 from passc_core.geometry.subdivision import cut_along
+from passc_core.measures.scoring import measure_run
 from passc_core.physics.gas import FreeStream, Gas
 from passc_core.reading.flow import Flow
+from passc_core.reading.settings import Settings
 
 
 def perfect(mach, gamma=1.4, angle=0.0):
@@ -146,6 +149,7 @@ def test_a_shock_that_the_walls_do_not_explain_is_kept_with_a_note():
     assert "Beyond that the field is the FEM's" in fit.notes[0]
     assert errors(model.states(ahead, 0.0), wedge(ahead))[1] < 1e-5
     np.testing.assert_array_equal(model.states(beyond, 0.0), flow.at(beyond))
+    assert model.corrected(ahead).all() and not model.corrected(beyond).any()
 
 
 @pytest.mark.parametrize(
@@ -158,13 +162,17 @@ def test_a_result_from_another_stream_is_refused(stream, reason):
         fit_attached(replace(flow, stream=stream), None)
 
 
-def test_training_gives_a_solved_diamond_the_drag_of_shock_expansion_theory(tmp_path):
+def test_the_fit_gives_a_solved_diamond_the_drag_of_shock_expansion_theory(tmp_path):
     case = write_case(tmp_path, over_floor(half_diamond(10), 1.3, 0.7, 0.025))
     run = passc_core.train(passc_core.solve(case, tmp_path / "run", {"freestream.mach": 2.5}))
     scores, drag = passc_core.measure(run), diamond_coefficients(2.5, 10, 0)[0]
     fem, passc = (scores[name]["forces"][0]["drag_coefficient"] for name in ("fem", "passc"))
     assert abs(passc - drag) < min(1e-3 * drag, abs(fem - drag) / 10)
     assert run.correction().notes == [] and scores["passc"]["field_error_estimate"] < 1e-3
+    stored = measure_run(run, "passc", Settings()).flow
+    points, areas = spread(stored.mesh)
+    error = integral_error(stored.at(points), theory.diamond(run.stream, 10)(points), areas)
+    assert error <= scores["passc"]["field_error_estimate"] < 3 * error
     assert scores["passc"]["conservation_residual"] < scores["fem"]["conservation_residual"] / 3
 
 

@@ -1,4 +1,4 @@
-"""The preset sharp on solved flows. Expected values are theory's, or from the spectral solutions."""
+"""The shock fit on solved flows. Expected values are theory's, or from the spectral solutions."""
 
 import numpy as np
 import pytest
@@ -63,6 +63,7 @@ def test_other_gases_angles_and_a_sphere(tmp_path, case, settings):
     fem, passc = scores["fem"], scores["passc"]
     for name in VARIABLES:
         assert passc[f"shock_layer_error_{name}"] < fem[f"shock_layer_error_{name}"] / 20
+        assert passc[f"shock_layer_error_{name}"] <= passc["field_error_estimate"]
     assert abs(passc["standoff_error"]) < 3e-4
 
 
@@ -153,7 +154,7 @@ def test_a_moving_shock_is_followed_in_time(moving):
     assert first == pytest.approx(1) and last > 3
 
 
-def test_a_moving_shocks_training_carries_on_from_its_saved_state(moving):
+def test_a_moving_shocks_fit_carries_on_from_its_saved_state(moving):
     run, methods, stop = moving[0], [], 17
     for _ in range(2):
         correct(run, run.anchors(), TrainingSettings(), methods.append)

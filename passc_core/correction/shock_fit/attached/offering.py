@@ -4,6 +4,7 @@ import numpy as np
 
 from passc_core.correction.method import Outcome, Unsuitable
 from passc_core.correction.shock_fit.attached.fitting import fit_attached
+from passc_core.correction.shock_fit.interpolation import with_interpolation_error
 from passc_core.reading.flow import Flow
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.folder import Run
@@ -21,7 +22,7 @@ def attached_outcome(run: Run, anchors: Anchors) -> Outcome:
         raise Unsuitable("the flow is still changing")
     fit = fit_attached(flow, run.axis)
     arrays = {**fit.arrays, "field_error_estimate": np.array(fit.field_error)}
-    return Outcome("attached", arrays, fit.notes)
+    return with_interpolation_error(Outcome("attached", arrays, fit.notes), flow, anchors.times[-1])
 
 
 def _drift(flow: Flow, anchors: Anchors) -> float:

@@ -6,6 +6,7 @@ from passc_core.correction.method import Outcome
 from passc_core.correction.shock_fit.bow.curve import shock_table
 from passc_core.correction.shock_fit.bow.judging import Errors
 from passc_core.correction.shock_fit.bow.layer import Layer
+from passc_core.correction.shock_fit.interpolation import with_interpolation_error
 from passc_core.fields.front import smoothstep
 from passc_core.fields.models import ESTIMATES
 
@@ -26,7 +27,8 @@ def outcome(
     if errors is None:
         return Outcome("layer", arrays, [_UNJUDGED])
     estimates = dict(zip(ESTIMATES, np.array([errors.standoff, errors.field])))
-    return Outcome("layer", arrays | estimates, _notes(layers[-1]))
+    judged = Outcome("layer", arrays | estimates, _notes(layers[-1]))
+    return with_interpolation_error(judged, layers[-1].region.fem.flow, times[-1])
 
 
 def _notes(layer: Layer) -> list[str]:
