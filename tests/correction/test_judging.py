@@ -1,18 +1,26 @@
-"""Where sharp cannot show a gain, the corrected field is the FEM's, and a note says why."""
+"""Where the shock fit cannot show a gain, the corrected field is the FEM's, and a note says why."""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from support import ROOT
 
 import passc_core
+from passc_core.cases.schema import TrainingSettings
+from passc_core.correction.method import Outcome, Unsuitable
+from passc_core.correction.shock_fit import choosing
 from passc_core.geometry.mesh import Mesh
+from passc_core.runs.folder import Run
+
+POINTER = "--set training.preset=shock-aware"
 
 
 def assert_kept(run, reason, settings=None):
-    run = passc_core.train(run, {"training.preset": "sharp", **(settings or {})})
+    run = passc_core.train(run, {"training.preset": "shock-fit", **(settings or {})})
     scores = passc_core.measure(run)
     assert reason in " ".join(scores["passc"]["notes"])
+    assert POINTER in " ".join(scores["passc"]["notes"])
     assert scores["passc"]["field_error_estimate"] is None
     assert scores["passc"]["worse_than_fem"] == []
     nodes = run.anchors().mesh.points
@@ -35,7 +43,7 @@ def test_a_subsonic_pocket_that_leaves_the_domain(tmp_path):
     assert_kept(passc_core.solve("forebody", tmp_path, settings), "subsonic flow")
 
 
-def test_a_training_that_is_cut_short(solved, copy_of):
+def test_a_fit_that_is_cut_short(solved, copy_of):
     assert_kept(copy_of(solved), "before it could be judged", {"training.epochs": 1})
 
 
@@ -64,3 +72,31 @@ def test_a_fit_to_data_alone_says_that_it_is_not_judged(solved, copy_of):
     scores = passc_core.measure(passc_core.train(copy_of(solved), {"training.physics": False}))
     assert "not judged" in " ".join(scores["passc"]["notes"])
     assert scores["passc"]["standoff"] == pytest.approx(scores["fem"]["standoff"], rel=0.05)
+
+
+def note_on_refusal(run):
+    """The last note, when the iterations on the bow shock give up."""
+
+    def give_up(method):
+        raise Unsuitable("it was told to")
+
+    return choosing.correct(run, run.anchors(), TrainingSettings(), give_up).notes[-1]
+
+
+def test_a_bow_shock_left_behind_attached_shocks_points_to_the_network(solved, monkeypatch):
+    monkeypatch.setattr(choosing, "attached_outcome", lambda *_: Outcome("attached", {}))
+    note = note_on_refusal(passc_core.open_run(solved))
+    assert note.startswith("The bow shock is not fitted, as it was told to.") and POINTER in note
+
+
+def test_no_note_points_to_the_network_in_an_equilibrium_gas(copy_of):
+    run = passc_core.open_run(copy_of(ROOT / "tests" / "data" / "version-2" / "capsule"))
+    assert run.stream.equilibrium is not None
+    note = note_on_refusal(run)
+    assert note.startswith("No correction was made") and "shock-aware" not in note
+
+
+def test_no_note_points_to_the_network_beyond_the_euler_equations(solved, monkeypatch):
+    monkeypatch.setattr(Run, "beyond_euler", "the flow is viscous")
+    note = note_on_refusal(passc_core.open_run(solved))
+    assert "the flow is viscous" in note and "shock-aware" not in note

@@ -1,4 +1,4 @@
-"""What ``sharp`` does with a run, by the shocks that its flow has."""
+"""What the shock fit does with a run, by the shocks that its flow has."""
 
 from dataclasses import replace
 
@@ -10,30 +10,44 @@ from passc_core.errors import FeatureNotFound
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.folder import Run
 
+_TRY_THE_NETWORK = (
+    " The preset shock-aware, a neural network, takes any number of shocks; to try it, run passc train "
+    "with --set training.preset=shock-aware."
+)
 
-def correct(run: Run, anchors: Anchors, settings: TrainingSettings, train: Trainer) -> Outcome:
+
+def correct(run: Run, anchors: Anchors, settings: TrainingSettings, iterate: Trainer) -> Outcome:
     """Where no gain can be shown, the outcome is the FEM's own field, with the reason."""
     if run.beyond_euler:
-        return _uncorrected(run.beyond_euler)
+        return _uncorrected(run.beyond_euler, advice="")
+    advice = _TRY_THE_NETWORK if run.stream.equilibrium is None else ""
     try:
-        return bow_outcome(run, anchors, settings.physics, train)
+        return _fitted(run, anchors, settings.physics, iterate, advice)
+    except Unsuitable as refusal:
+        return _uncorrected(str(refusal), advice)
+
+
+def _fitted(run: Run, anchors: Anchors, physics: bool, iterate: Trainer, advice: str) -> Outcome:
+    """The bow shock, or else the attached shocks. ``advice`` ends a note on an unfitted bow shock."""
+    try:
+        return bow_outcome(run, anchors, physics, iterate)
     except FeatureNotFound:
         bow_refusal = None
     except Unsuitable as refusal:
         bow_refusal = str(refusal)
-    if not settings.physics:
-        return _uncorrected(bow_refusal or "there is no bow shock, and training.physics is off")
+    if not physics:
+        raise Unsuitable(bow_refusal or "there is no bow shock, and training.physics is off")
     try:
         attached = attached_outcome(run, anchors)  # these may stand ahead of a bow shock too
     except Unsuitable as refusal:
-        return _uncorrected(
+        raise Unsuitable(
             bow_refusal
             or f"there is no detached bow shock, and no attached shock can be fitted because {refusal}"
-        )
-    notes = [f"The bow shock is not fitted, as {bow_refusal}."] if bow_refusal else []
+        ) from None
+    notes = [f"The bow shock is not fitted, as {bow_refusal}.{advice}"] if bow_refusal else []
     return replace(attached, notes=attached.notes + notes)
 
 
-def _uncorrected(reason: str) -> Outcome:
-    note = f"No correction was made, as {reason}; the passc field is the same as the fem field."
-    return Outcome("fem", {}, [note])
+def _uncorrected(reason: str, advice: str) -> Outcome:
+    note = f"No correction was made by the shock fit, as {reason}; its field is the same as the fem field."
+    return Outcome("fem", {}, [note + advice])
