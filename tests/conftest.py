@@ -49,6 +49,13 @@ def quick(solved, tmp_path_factory):
     return _trained(solved, tmp_path_factory.mktemp("quick"), settings)
 
 
+@pytest.fixture(scope="session")
+def both(quick, tmp_path_factory):
+    """The network of `quick`, and then the fit of `sharp`."""
+    settings = {"training.preset": "sharp", "training.epochs": 60}
+    return _trained(quick, tmp_path_factory.mktemp("both"), settings)
+
+
 @pytest.fixture
 def copy_of(tmp_path):
     return lambda run: shutil.copytree(run, tmp_path / "copy")

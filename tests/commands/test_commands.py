@@ -23,7 +23,7 @@ CORE = {
 
 def test_measure_prints_the_public_keys(sharp):
     scores = measured(sharp)
-    assert set(scores) == {"fem", "passc", "reference"}
+    assert set(scores) == {"fem", "shock_fit", "passc", "reference"}
     assert set(scores["fem"]) >= CORE and set(scores["passc"]) >= CORE
     keys = ("billig_standoff_over_radius", "exact_standoff_over_radius", "rayleigh_pitot_ratio")
     assert [scores["reference"][key] for key in keys] == pytest.approx(
@@ -31,7 +31,7 @@ def test_measure_prints_the_public_keys(sharp):
     )
     assert json.loads((sharp / "metrics.json").read_text()) == scores
     assert measured(sharp / "fem.pvd")["field"]["standoff"] == scores["fem"]["standoff"]
-    assert re.search(r"FEM +PASSC +Exact +Billig +Rayleigh", passc("measure", sharp).stdout)
+    assert re.search(r"FEM +Shock fit +Exact +Billig +Rayleigh", passc("measure", sharp).stdout)
 
 
 def test_probe_prints_si_units_and_nan_outside(sharp, tmp_path):

@@ -93,10 +93,11 @@ def test_a_full_disk_leaves_a_run_that_resumes(tmp_path, unbroken):
 @pytest.mark.parametrize(("preset", "epochs", "wait"), [("quick", 3, 3), ("sharp", 60, 0.05)])
 def test_a_training_survives_signals(request, solved, copy_of, preset, epochs, wait):
     run, moments = copy_of(solved), random.Random(2)
+    greeting = "Making the shock fit" if preset == "sharp" else "Training the preset"
     settings = overrides({"training.preset": preset, "training.epochs": epochs})
     for number, arguments in [(signal.SIGTERM, settings), (signal.SIGKILL, ["--resume"])]:
         with running("train", run, *arguments) as process:
-            assert "Training the preset" in process.stderr.readline()
+            assert greeting in process.stderr.readline()
             time.sleep(moments.uniform(wait / 3, wait))
             process.send_signal(number)
             assert process.wait() in (130, -9)

@@ -55,7 +55,8 @@ def test_the_base_install_of_a_wheel_views_a_finished_run(source, sharp, desktop
 def test_a_git_install_with_everything_runs_the_demo(source, tmp_path):
     installed = install(tmp_path / "env", f"passc[all] @ git+file://localhost{source}")
     assert passc("plugin", "path", **installed).stdout.startswith(str(tmp_path))
-    assert "preset sharp" in passc("run", "demo", "-o", "run", **installed).stdout
+    table = passc("run", "demo", "-o", "run", **installed).stdout
+    assert "Network (shock-aware)" in table and "Shock fit" in table
     scores = measured("run", **installed)["passc"]
     assert scores["standoff_over_radius"] == pytest.approx(STANDOFF, rel=0.005)
     assert scores["stagnation_pressure_ratio"] == pytest.approx(PITOT, rel=0.005)

@@ -70,7 +70,9 @@ def test_a_half_cylinder_from_su2_solves_trains_and_renders(external, tmp_path):
         "demo",
         "-o",
         tmp_path,
-        *overrides(settings | {"time.end": 2e-4, "training.epochs": 60}),
+        *overrides(
+            settings | {"time.end": 2e-4, "training.preset": "sharp", "training.epochs": 60}
+        ),
     ]
     assert "no condition is given for wall" in refusal(*command)
     assert "its tags are bottom_outlet, " in refusal(*command, "--set", "boundaries.wal=wall")

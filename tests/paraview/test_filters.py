@@ -195,7 +195,9 @@ def test_network_probe_on_any_input_and_its_own_grid(request, pvpython, preset):
         answer(probed=probed, early=early["vtkValidPointMask"].any(), flag=flag)
         """,
         run / "case.passc",
-        warnings=["outside the network's training window"],
+        warnings=[
+            f"outside the {'network' if preset == 'quick' else 'shock fit'}'s training window"
+        ],
     )
     for arrays in found["probed"]:
         expected = passc_core.probe(run, np.array(arrays["points"])[:, :2], "passc")

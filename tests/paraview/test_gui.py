@@ -67,7 +67,7 @@ def test_a_state_opens_on_a_moved_run_with_no_message(desktop, sharp, tmp_path, 
         'files': [s.FileName for s in GetSources().values() if hasattr(s, 'FileName')],
         'cameras': [list(v.CameraPosition) for v in GetRenderViews() if GetLayout(v)],
         'points': [s.GetDataInformation().GetNumberOfPoints()
-                   for s in GetSources().values() if hasattr(s, 'Input')],
+                   for s in GetSources().values() if hasattr(s, 'Input') and not hasattr(s, 'Expression')],
     }"""
     events = [
         python("GetRenderViews()[0].GetActiveCamera().Azimuth(5); Render(GetRenderViews()[0])"),
@@ -98,7 +98,8 @@ def test_a_stored_state_finds_a_run_that_the_user_points_it_at(desktop, sharp, t
         record(
             tmp_path / "points",
             "([s.GetDataInformation().GetNumberOfPoints() for s in GetSources().values() "
-            "if hasattr(s, 'Input')], [list(v.CameraPosition) for v in views])",
+            "if hasattr(s, 'Input') and not hasattr(s, 'Expression')], "
+            "[list(v.CameraPosition) for v in views])",
             after=f"LoadState({str(path)!r}, data_directory={str(sharp)!r}); RenderAllViews(); "
             "views = [v for v in GetRenderViews() if GetLayout(v) == GetLayout(GetRenderViews()[-1])]; "
             "views[0].GetActiveCamera().Azimuth(5); Render(views[0])",

@@ -75,8 +75,8 @@ def test_other_solvers_files_give_the_commands_numbers(pvpython, external, tmp_p
             assert found[key] == pytest.approx(expected[key], rel=1e-3)
 
 
-def test_render_makes_every_figure_and_one_page(sharp, known, tmp_path):
-    passc("render", sharp, "-o", tmp_path / "run", environment={"DISPLAY": ""})
+def test_render_makes_every_figure_and_one_page(both, known, tmp_path):
+    passc("render", both, "-o", tmp_path / "run", environment={"DISPLAY": ""})
     names = "overview mesh mach pressure temperature density cross-sections differences surface training"
     names += " wall-pressure shocks"
     assert {path.stem for path in (tmp_path / "run").glob("*.png")} == set(names.split())
@@ -89,9 +89,12 @@ def test_render_makes_every_figure_and_one_page(sharp, known, tmp_path):
     page = (tmp_path / "run" / "report.html").read_text()
     assert page.count('src="data:image/') == page.count("src=") == 13
     assert "&lt;b&gt; &amp; co" in page and "<b>" not in page
+    assert "<th>FEM</th><th>Network (the paper&#x27;s, quick)</th><th>Shock fit</th>" in page
+    assert "shock fit is PASSC&#x27;s own" in page
 
     passc("render", known, cwd=tmp_path)
-    assert f"{STANDOFF:.3f}" in (tmp_path / "exact flow-figures" / "report.html").read_text()
+    page = (tmp_path / "exact flow-figures" / "report.html").read_text()
+    assert f"{STANDOFF:.3f}" in page and "Cengizci" not in page
 
 
 def test_the_first_releases_states_still_load(script, tmp_path):

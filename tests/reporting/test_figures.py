@@ -9,9 +9,14 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 
 from passc_core.measures.measurement import measure_dataset
+from passc_core.measures.scoring import measure_run
+from passc_core.reading.settings import Settings
+from passc_core.reporting.charts import training_curves
 from passc_core.reporting.report import figures_of
 from passc_core.reporting.sheets import Sheets
+from passc_core.runs.folder import open_run
 from passc_core.runs.frames import read_grid
+from passc_core.runs.methods import SHOCK_AWARE, SHOCK_FIT
 from passc_core.views.framing import Framing
 from passc_core.views.ranges import colour_range
 
@@ -69,6 +74,40 @@ def test_labels_lie_inside_each_figure_and_cover_nothing(draw, tmp_path):
     assert np.hypot(*np.diff(overview.standoff, axis=0)[0]) == pytest.approx(
         results["Field"].shock.standoff
     )
+
+
+def test_both_methods_are_drawn_by_name_and_the_fits_wake_is_marked(both, tmp_path):
+    run = open_run(both)
+    fields = ("fem", "network", "shock-fit")
+    results = {run.title(field): measure_run(run, field, Settings()) for field in fields}
+    sheets = Sheets(results, tmp_path).figures()
+    Image.new("RGBA", (8, 8), "teal").save(tmp_path / "panel.png")
+    for panel in (panel for sheet in sheets for row in sheet.rows for panel in row):
+        panel.file = tmp_path / "panel.png"
+    figures = {name: figure for name, _, figure in figures_of(results, sheets)}
+    panels, titles = (
+        figures["overview"].axes[:3],
+        ["FEM", "Network (the paper's, quick)", "Shock fit"],
+    )
+    assert [axis.get_title().partition("\n")[0] for axis in panels] == titles
+    assert [bool(axis.collections) for axis in panels] == [False, False, True]  # the hatching
+    assert "not corrected" in figures["overview"].legends[0].get_texts()[0].get_text()
+    differences = {axis.get_title() for axis in figures["differences"].axes} - {""}
+    assert differences == {f"{title} − FEM" for title in titles[1:]}
+    stagnation, _, wake, _ = figures["cross-sections"].axes
+    for axis, expected in ((stagnation, titles), (wake, titles[:2])):
+        drawn = [line.get_label() for line in axis.lines if np.isfinite(line.get_ydata()).any()]
+        assert drawn[:3] == expected
+
+
+def test_a_network_has_epochs_and_a_fit_iterations(tmp_path):
+    history = tmp_path / "history.csv"
+    history.write_text("epoch,seconds,total,metric,data,physics,boundary\n1,1,3,3,1,1,1\n")
+    axes = training_curves({SHOCK_AWARE: history, SHOCK_FIT: history}).axes
+    assert [(axis.get_title(), axis.get_xlabel()) for axis in axes] == [
+        ("Network (shock-aware): losses", "epoch"),
+        ("Shock fit: residuals", "iteration"),
+    ]
 
 
 def test_half_a_flow_is_drawn_as_the_whole_one(tmp_path):

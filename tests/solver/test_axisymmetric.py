@@ -43,7 +43,7 @@ def test_a_sharp_cone_agrees_with_taylor_and_maccoll(tmp_path, mach, shock_angle
 def test_run_solves_and_scores_but_the_papers_method_does_not_apply(tmp_path):
     settings = ["--set", "mesh.refinement=0.4", "--set", "training.preset=quick"]
     result = passc("run", "sphere", "-o", tmp_path, *settings)
-    assert "training.preset=sharp" in result.stdout and "FEM" in result.stdout
+    assert "training.preset=shock-fit" in result.stdout and "FEM" in result.stdout
     assert "axisymmetric" in refusal("train", tmp_path)
     run = passc_core.open_run(tmp_path)
     assert run.corrections == []
