@@ -61,7 +61,7 @@ class ConservationResidual(MeasuringAlgorithm):
             maps = mesh_residuals(flow.mesh, flow.states, flow.stream, axis, detection.is_perfect)
         else:
             run = run_of(data)
-            field = CorrectedField(run, run.correction(chosen_correction(self.values, data, run)))
+            field = CorrectedField(run, run.correction(chosen_correction(self.values, data)))
             row["method"] = field.method.title
             time = field.window[1] if time is None else time
             if not field.covers(time):

@@ -48,7 +48,7 @@ class Difference(ArrayChooser):
                     "select two datasets."
                 )
             run = run_of(inputs[0])
-            field = chosen_correction(self.values, inputs[0], run)
+            field = chosen_correction(self.values, inputs[0])
             arrays = correction_of(flows[0], run, marks[SHOWN_FIELD], marks["passc_time"], field)
             row["method"] = run.title(field)
         grid = flow_surface(flows[0], arrays, "density_difference")

@@ -93,7 +93,7 @@ class NetworkProbe(Algorithm):
 
     def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
         run = run_of(inputs[0], self.values["CaseFile"])
-        correction = run.correction(chosen_correction(self.values, inputs[0], run))
+        correction = run.correction(chosen_correction(self.values, inputs[0]))
         identity = run.path, correction
         if self._loaded is None or self._loaded[0] != identity:
             self._loaded = identity, CorrectedField(run, correction)

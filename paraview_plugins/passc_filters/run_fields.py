@@ -6,9 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from passc_core.reading.result import stored_with
-from passc_core.runs.folder import MANIFEST, Run
 from passc_core.runs.methods import FEM, FIELD_LABELS, LATEST_FIELD, METHOD_FOR
-from passc_filters.algorithm import CASE_FILE, SHOWN_FIELD
+from passc_filters.algorithm import SHOWN_FIELD
 from passc_filters.overrides import choice
 from passc_filters.properties import Property
 
@@ -28,10 +27,11 @@ def chosen_field(values: Mapping[str, Any], labels: Mapping[str, str] = FIELD_LA
     return fields[choice(values, "Field", tuple(fields))]
 
 
-def chosen_correction(values: Mapping[str, Any], data: Any, run: Run) -> str:
-    """The field that `CORRECTION` names, for a filter on ``data`` that evaluates ``run``."""
+def chosen_correction(values: Mapping[str, Any], data: Any) -> str:
+    """The field that `CORRECTION` names. Given a CaseFile, the input ``data`` has no say."""
     labels = {LATEST_FIELD: _AUTOMATIC, **{field: FIELD_LABELS[field] for field in METHOD_FOR}}
-    field, marks = chosen_field(values, labels), stored_with(data)
-    shown = marks.get(SHOWN_FIELD, FEM)
-    is_this_run = marks.get(CASE_FILE) == str((run.path / MANIFEST).absolute())
-    return shown if field == LATEST_FIELD and is_this_run and shown != FEM else field
+    field = chosen_field(values, labels)
+    if field != LATEST_FIELD or values.get("CaseFile"):
+        return field
+    shown = str(stored_with(data).get(SHOWN_FIELD, FEM))
+    return LATEST_FIELD if shown == FEM else shown

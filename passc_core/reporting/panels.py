@@ -36,7 +36,7 @@ _SHORTEST = 0.01
 _LEFT, _RIGHT, _BELOW, _TITLE_LINE, _LEGEND = 0.85, 0.15, 0.6, 0.22, 0.9
 _KEY = 0.3
 """The room below all panels for the key to the hatching, in inches."""
-_HATCH, _HATCH_COLOUR = "//", "0.7"
+_HATCH, _HATCH_COLOUR = "//", (0.65, 0.65, 0.65, 0.6)
 
 
 @dataclass(frozen=True)
