@@ -30,10 +30,10 @@ from passc_core.correction.shock_fit.attached.gas import SteadyGas
 from passc_core.correction.shock_fit.attached.marching import march
 from passc_core.correction.shock_fit.attached.section import Resolution, Setting
 from passc_core.correction.shock_fit.attached.walls import find_outline
-from passc_core.correction.shock_fit.interpolation import interpolation_error, stored_mesh
+from passc_core.correction.shock_fit.interpolation import interpolation_error
 from passc_core.fields.attached import AttachedShockField, Zones
 from passc_core.geometry.mesh import Mesh
-from passc_core.geometry.subdivision import split_edges
+from passc_core.geometry.subdivision import split_edges, with_jumps
 from passc_core.physics.gas import FreeStream, Gas
 from passc_core.reading.flow import Flow
 from passc_core.runs.folder import Run
@@ -169,7 +169,7 @@ def score(name: str, case: Case, samples: Path, folder: Path) -> str:
     fem, passc = errors(flow.at(inside), exact), errors(model.states(inside, 0), exact)
     walls = [errors(s, exact_on_wall)[0] for s in (flow.at(on_wall), model.states(on_wall, 0))]
     figures = [fem[0], passc[0], *walls, fem[1], passc[1], fit.field_error]
-    mesh = stored_mesh(model, flow.mesh)
+    mesh = with_jumps(flow.mesh, model.jumps)
     points, areas = spread(mesh)
     stored = Flow(mesh, model.states(mesh.points, 0), run.stream).at(points)
     figures += [

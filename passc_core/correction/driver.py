@@ -12,7 +12,7 @@ from passc_core.errors import InputError
 from passc_core.fields.models import UncorrectedField
 from passc_core.fields.run_fields import CORRECTED, CorrectedField
 from passc_core.files import remove
-from passc_core.geometry.subdivision import cut_along
+from passc_core.geometry.subdivision import with_jumps
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.progress import say
 from passc_core.runs.anchors import Anchors
@@ -141,10 +141,7 @@ def _iterate(
 def _store_field(run: Run, correction: Correction) -> None:
     """The correction at the nodes. Each of its jumps gets nodes on both sides, so it stays one."""
     field = CorrectedField(run, correction)
-    mesh = field.anchors.mesh
-    gap = 0.01 * mesh.lengths(mesh.edges).min()
-    for jump in getattr(field.model, "jumps", ()):
-        mesh = cut_along(mesh, jump, gap)
+    mesh = with_jumps(field.anchors.mesh, getattr(field.model, "jumps", ()))
     is_fem = isinstance(field.model, UncorrectedField)
     states = field.anchors.states[-1] if is_fem else field.states(mesh.points, field.window[1])
     grid = run.grid(mesh, states)

@@ -10,7 +10,7 @@ SOFTPLUS_SHARPNESS = 8.0
 _CHUNK = 512  # rows that keep the activations in cache
 
 
-def _silu(x: np.ndarray) -> np.ndarray:
+def silu(x: np.ndarray) -> np.ndarray:
     x *= 0.5
     gate = np.tanh(x)
     gate *= x
@@ -35,16 +35,16 @@ class FourierNetwork:
         turns -= np.rint(turns)
         phases = turns.astype(np.float32) * np.float32(2 * np.pi)
         features = np.hstack([z.astype(np.float32), np.sin(phases), np.cos(phases)])
-        x = _silu(self._linear("entry", features))
+        x = silu(self._linear("entry", features))
         mean = np.full((x.shape[1], 1), 1 / x.shape[1], np.float32)
         for block in (f"blocks.{index}" for index in range(self._blocks)):
-            x += self._linear(f"{block}.second", _silu(self._linear(f"{block}.first", x)))
+            x += self._linear(f"{block}.second", silu(self._linear(f"{block}.first", x)))
             x -= x @ mean
             x *= 1 / np.sqrt((x * x) @ mean + 1e-5)
             x *= self._arrays[f"{block}.norm.weight"]
             x += self._arrays[f"{block}.norm.bias"]
-            x = _silu(x)
-        return self._linear("exit", _silu(self._linear("narrowing", x)))
+            x = silu(x)
+        return self._linear("exit", silu(self._linear("narrowing", x)))
 
     def corrected(self, points: np.ndarray) -> np.ndarray:
         """The network stands in for the FEM's field everywhere."""

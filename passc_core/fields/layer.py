@@ -16,6 +16,7 @@ import numpy as np
 
 from passc_core.fields.front import restore_jump, smoothstep, to_mesh_axes
 from passc_core.fields.splines import surface
+from passc_core.fields.variables import states_of
 from passc_core.geometry.mesh import cross
 from passc_core.physics.gas import FreeStream
 
@@ -27,12 +28,6 @@ _SECTORS = 12
 """The rays of one sector turn so little that only one of them leads to a point."""
 _SAME_POINT = 1e-7
 _CHUNK = 16_384
-
-
-def states_of(variables: np.ndarray) -> np.ndarray:
-    """Scaled states from the splines' variables, both along the last axis."""
-    log_pressure, u, v, log_p_over_rho = np.moveaxis(variables, -1, 0)
-    return np.stack([np.exp(log_pressure - log_p_over_rho), u, v, np.exp(log_p_over_rho)], -1)
 
 
 class ShockLayerField:

@@ -11,6 +11,8 @@ from passc_core.fields.attached import AttachedShockField
 from passc_core.fields.fitted import FittedShockField
 from passc_core.fields.fourier import FourierNetwork
 from passc_core.fields.layer import ShockLayerField
+from passc_core.fields.shock_aware.field import ShockAwareField
+from passc_core.geometry.mesh import Mesh
 from passc_core.physics.gas import FreeStream
 
 ESTIMATES = ("standoff_error_estimate", "field_error_estimate")
@@ -48,8 +50,11 @@ def model_of(
     arrays: Mapping[str, np.ndarray],
     stream: FreeStream,
     fem: Callable[..., np.ndarray],
+    mesh: Mesh,
 ) -> Any:
     """``fem`` gives the FEM's states at points, last or at given times, for what is not corrected."""
     if kind == "fourier":
         return FourierNetwork(arrays)
+    if kind == "shock_aware":
+        return ShockAwareField(arrays, stream, fem, mesh)
     return _OVER_THE_FEM[kind](arrays, stream, fem)

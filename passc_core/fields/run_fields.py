@@ -65,7 +65,9 @@ class CorrectedField:
             if header["fingerprint"] != self.anchors.fingerprint:
                 raise InputError(f"{path} is stale, as it was made from another solve; {cure}.")
             self.estimates = {name: float(arrays.get(name, np.nan)) for name in ESTIMATES}
-            self.model = model_of(header["kind"], arrays, self.stream, self._fem_at)
+            self.model = model_of(
+                header["kind"], arrays, self.stream, self._fem_at, self.anchors.mesh
+            )
             self.model.states(self.anchors.mesh.points[::50], self.window[1])  # do the shapes fit?
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Callable
 
 import numpy as np
@@ -16,6 +17,8 @@ _PATTERNS = {
     (True, True, True): [(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)],
 }
 _HALVINGS = 2
+_GAP = 0.01
+"""Of the shortest edge: how far the nodes lie from a jump, on either side."""
 
 
 def split_edges(mesh: Mesh, edges: np.ndarray, fractions: np.ndarray | float = 0.5) -> Mesh:
@@ -45,6 +48,14 @@ def split_edges(mesh: Mesh, edges: np.ndarray, fractions: np.ndarray | float = 0
         cut = nodes[:, 2] >= 0
         tags[name] = np.vstack([tagged[~cut], nodes[cut][:, [0, 2]], nodes[cut][:, [2, 1]]])
     return Mesh(points, np.vstack(triangles), tags)
+
+
+def with_jumps(mesh: Mesh, levels: Iterable[Callable[[np.ndarray], np.ndarray]]) -> Mesh:
+    """The mesh on which a corrected field is stored: `cut_along` each of its shocks."""
+    gap = _GAP * mesh.lengths(mesh.edges).min()
+    for level in levels:
+        mesh = cut_along(mesh, level, gap)
+    return mesh
 
 
 def cut_along(mesh: Mesh, level: Callable[[np.ndarray], np.ndarray], gap: float) -> Mesh:

@@ -7,9 +7,10 @@ from correction_truth import compared, spread
 from support import ROOT
 
 import passc_core
-from passc_core.correction.shock_fit.interpolation import interpolation_error, stored_mesh
+from passc_core.correction.shock_fit.interpolation import interpolation_error
 from passc_core.fields.run_fields import AnchorField, CorrectedField, stored_grid
 from passc_core.geometry.mesh import Mesh, grid_triangles
+from passc_core.geometry.subdivision import with_jumps
 from passc_core.runs.frames import triangles_of
 
 
@@ -23,7 +24,7 @@ def test_the_estimate_covers_the_stored_and_the_probed_field(sharp):
 
 def test_the_estimate_is_made_on_the_mesh_that_is_stored(sharp):
     run = passc_core.open_run(sharp)
-    mesh = stored_mesh(CorrectedField(run).model, run.anchors().mesh)
+    mesh = with_jumps(run.anchors().mesh, CorrectedField(run).model.jumps)
     points, triangles = triangles_of(stored_grid(run, "passc"))
     np.testing.assert_array_equal(triangles, mesh.triangles)
     np.testing.assert_allclose(points[:, :2], mesh.points, atol=1e-6)

@@ -9,8 +9,8 @@ from scipy.interpolate import BSpline
 import passc_core
 from passc_core.cases.schema import TrainingSettings
 from passc_core.correction.shock_fit.bow.objective import Objective
-from passc_core.correction.shock_fit.bow.wall import smooth_wall
 from passc_core.correction.shock_fit.choosing import correct
+from passc_core.correction.wall_curve import smooth_wall
 from passc_core.fields.splines import DEGREE, design_matrix
 
 

@@ -18,13 +18,11 @@ from passc_core.fields.attached import AttachedShockField
 from passc_core.fields.layer import ShockLayerField
 from passc_core.fields.models import model_of
 from passc_core.geometry.mesh import Mesh
-from passc_core.geometry.subdivision import cut_along
+from passc_core.geometry.subdivision import with_jumps
 from passc_core.reading.flow import Flow
 
 type Fit = ShockLayerField | AttachedShockField
 
-_GAP = 0.01
-"""Of the shortest edge: how far the stored nodes lie from a front, on either side."""
 _POINTS = 40_000
 """Random points, as many in one cell as in another, and at least one."""
 _STANDARD_ERRORS = 3.0
@@ -35,18 +33,12 @@ _DISTURBED = 1e-5
 
 def with_interpolation_error(outcome: Outcome, fem: Flow, time: float) -> Outcome:
     """The outcome, with a ``field_error_estimate`` that covers its field as stored at ``time``."""
-    fit = model_of(outcome.kind, outcome.arrays, fem.stream, lambda points, _: fem.at(points))
-    loss = interpolation_error(fit, stored_mesh(fit, fem.mesh), time)
+    fit = model_of(
+        outcome.kind, outcome.arrays, fem.stream, lambda points, _: fem.at(points), fem.mesh
+    )
+    loss = interpolation_error(fit, with_jumps(fem.mesh, fit.jumps), time)
     estimate = np.array(outcome.arrays["field_error_estimate"] + loss)
     return replace(outcome, arrays=outcome.arrays | {"field_error_estimate": estimate})
-
-
-def stored_mesh(fit: Fit, mesh: Mesh) -> Mesh:
-    """The FEM's mesh, with nodes on both sides of each front."""
-    gap = _GAP * mesh.lengths(mesh.edges).min()
-    for jump in fit.jumps:
-        mesh = cut_along(mesh, jump, gap)
-    return mesh
 
 
 def interpolation_error(fit: Fit, mesh: Mesh, time: float) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from passc_core.correction.shock_fit.bow.layer import Layer
-from passc_core.fields.layer import states_of
+from passc_core.fields.variables import states_of
 
 _BAND = 1.3
 """How many of its widths the FEM's smearing reaches behind the front."""

@@ -17,13 +17,6 @@ _LEAST_NORMAL_MACH = 0.7
 """A trial curve may lie flatter than a Mach wave. Down to this, the pressure behind it is positive."""
 
 
-def variables_of(states: np.ndarray) -> np.ndarray:
-    """From scaled states, which run along the last axis."""
-    density, u, v, p_over_rho = np.moveaxis(states, -1, 0)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return np.array([np.log(density * p_over_rho), u, v, np.log(p_over_rho)])
-
-
 class ScaledGas:
     """``constant`` turns p/ρ over the free stream's into a squared speed over the free stream's."""
 

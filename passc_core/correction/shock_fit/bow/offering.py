@@ -12,7 +12,7 @@ from passc_core.correction.shock_fit.bow.region import Region, find_regions
 from passc_core.correction.shock_fit.bow.starting import first_knots, from_fem
 from passc_core.correction.shock_fit.bow.steady import FIRST_SPANS, SteadyMethod
 from passc_core.correction.shock_fit.bow.storing import outcome
-from passc_core.correction.shock_fit.bow.wall import smooth_wall
+from passc_core.correction.wall_curve import smooth_wall
 from passc_core.errors import FeatureNotFound
 from passc_core.features.bodies import Body, find_bodies, main_body
 from passc_core.features.bow_shock import BowShock, find_bow_shock

@@ -8,7 +8,7 @@ import numpy as np
 from passc_core.correction.method import Unsuitable
 from passc_core.correction.shock_fit.bow.captured import Captured
 from passc_core.correction.shock_fit.bow.gas import ScaledGas
-from passc_core.correction.shock_fit.bow.wall import Wall
+from passc_core.correction.wall_curve import Wall
 from passc_core.geometry.mesh import cross
 
 _LEEWARD, _FURTHEST_ROUND = np.radians([98.0, 125.0])

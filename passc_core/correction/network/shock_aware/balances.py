@@ -1,0 +1,127 @@
+"""The conservation of a field over patches of the mesh's cells, which training never sees.
+
+Training asks for conservation in tiny volumes, each on one side of a shock. Here the flux is integrated
+along every edge of the mesh, through shocks too, and each cell's imbalance
+
+    d/dt ∫ U dA + ∮ F(U)·n ds
+
+is summed over patches a few cells wide. Errors of one sign add up in these, and those that only waver
+cancel. Nothing but pressure acts through a wall, so gas that does not slip counts as a leak.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss
+from scipy.sparse import csr_array
+from scipy.spatial import KDTree
+
+from passc_core.correction.network.shock_aware.captured import CapturedFlow
+from passc_core.fields.shock_aware.network import TrainedNetwork
+from passc_core.fields.variables import states_of, variables_of
+from passc_core.geometry.mesh import edge_keys
+from passc_core.physics import euler
+
+type States = Callable[[np.ndarray], np.ndarray]
+
+_PASSES, _PATCH_CELLS = 12, 8
+"""Of averaging over neighbours. A patch is then a bell that is about this many cells wide."""
+_POINTS, _POINTS_AT_A_JUMP = 2, 48
+"""Along an edge. A jump is placed only to within the spacing of the points."""
+
+
+class Balances:
+    """The imbalances are at the nodes, as the relative error that gas takes on in crossing a patch."""
+
+    def __init__(self, flow: CapturedFlow) -> None:
+        self._flow, self._mesh, self._gas = flow, flow.mesh, flow.stream.scaled_gas
+        self._centres = self._in_cells(flow.mesh.points)
+        self._volumes = (flow.mesh.areas * self._radii(self._centres))[:, None]
+        self._instant = 1e-6 * flow.size
+        nodes, (first, second) = np.arange(len(flow.mesh.points)), flow.mesh.edges.T
+        rows, columns = np.hstack([[first, second], [second, first], [nodes, nodes]])
+        self._averaging = csr_array((1 / np.bincount(rows)[rows], (rows, columns)))
+
+    def smoothed(self, values: np.ndarray, passes: int = _PASSES) -> np.ndarray:
+        for _ in range(passes):
+            values = self._averaging @ values
+        return values
+
+    def of_input(self) -> np.ndarray:
+        flow, states = self._flow, self._in_cells(self._flow.states)
+        later = states + self._instant * self._in_cells(flow.rates)
+        is_cut = np.zeros(len(self._mesh.edges), bool)
+        return self._relative(self._imbalances(flow.states_at, is_cut, states, later))
+
+    def of_network(self, network: TrainedNetwork, rates: np.ndarray) -> np.ndarray:
+        """``rates`` are those of its variables between the shocks, at the nodes."""
+        mesh, states = self._mesh, network.states(self._centres)
+        later = states_of(variables_of(states) + self._instant * self._in_cells(rates))
+        sides = np.array([curve.side(mesh.points) for curve in network.curves])
+        is_cut = (np.ptp(sides[:, mesh.edges], axis=2) > 1).any(axis=0)
+        imbalances = self._imbalances(network.states, is_cut, states, later)
+        return self._relative(imbalances + self._swept(network))
+
+    def _in_cells(self, nodal: np.ndarray) -> np.ndarray:
+        return np.asarray(nodal[self._mesh.triangles].mean(axis=1))
+
+    def _to_nodes(self, cells: np.ndarray) -> np.ndarray:
+        nodes = np.zeros((len(self._mesh.points), cells.shape[1]))
+        np.add.at(nodes, self._mesh.triangles, cells[:, None] / 3)
+        return nodes
+
+    def _radii(self, points: np.ndarray) -> np.ndarray:
+        return abs(points[..., 1]) if self._flow.is_axisymmetric else np.ones(points.shape[:-1])
+
+    def _contents(self, states: np.ndarray) -> np.ndarray:
+        return np.column_stack(euler.conserved(states.T, self._gas))
+
+    def _imbalances(
+        self, states_at: States, is_cut: np.ndarray, now: np.ndarray, later: np.ndarray
+    ) -> np.ndarray:
+        """``now`` and ``later`` are the states at the cells' centres, an instant apart."""
+        mesh, fluxes = self._mesh, np.zeros((len(is_cut), 4))
+        for chosen, count in ((~is_cut, _POINTS), (is_cut, _POINTS_AT_A_JUMP)):
+            if chosen.any():
+                fluxes[chosen] = self._fluxes(states_at, mesh.edges[chosen], count)
+        edges = np.searchsorted(edge_keys(mesh.edges), edge_keys(mesh.sides))
+        cells = (np.sign(np.diff(mesh.sides, axis=2)) * fluxes[edges]).sum(axis=1)
+        cells += self._volumes * (self._contents(later) - self._contents(now)) / self._instant
+        if self._flow.is_axisymmetric:  # the pressure on the flat faces of a sector of the ring
+            cells[:, 2] -= (
+                euler.pressure(now.T, self._gas) * mesh.areas * np.sign(self._centres[:, 1])
+            )
+        return self._to_nodes(cells)
+
+    def _fluxes(self, states_at: States, edges: np.ndarray, count: int) -> np.ndarray:
+        mesh, (places, weights) = self._mesh, leggauss(count)
+        start, end = np.moveaxis(mesh.points[edges], 1, 0)
+        points = start + np.multiply.outer((places + 1) / 2, end - start)
+        state = states_at(points.reshape(-1, 2)).T.reshape(4, count, -1)
+        walls = mesh.edges_of(self._flow.boundaries, "wall", "symmetry")
+        state[1:3, :, np.isin(edge_keys(edges), edge_keys(walls))] = 0
+        fluxes = np.array(euler.flux(state, mesh.normals(edges).T, self._gas))
+        return np.asarray(weights / 2 @ (fluxes * self._radii(points))).T
+
+    def _swept(self, network: TrainedNetwork) -> np.ndarray:
+        """What moving shocks add to the contents, −V [U] ds, at the nodes that are nearest to them."""
+        gains, nodes = np.zeros((len(self._mesh.points), 4)), KDTree(self._mesh.points)
+        for curve in network.curves:
+            points, step = (
+                (curve.points[1:] + curve.points[:-1]) / 2,
+                self._instant * curve.normals[1:],
+            )
+            ahead, behind = (self._contents(network.states(points + n * step)) for n in (-1, 1))
+            volumes = curve.speed[1:] * np.diff(curve.xi) * self._radii(points)
+            volumes *= self._flow.contains(points)
+            np.add.at(gains, nodes.query(points)[1], volumes[:, None] * (ahead - behind))
+        return gains
+
+    def _relative(self, imbalances: np.ndarray) -> np.ndarray:
+        """Over what the stream and its sound waves carry through one side of the patch."""
+        state = self.smoothed(self._flow.states).T
+        speed = np.hypot(*state[1:3]) + euler.sound_speed(state, self._gas)
+        carried = [np.ones_like(speed), speed, speed, euler.total_enthalpy(state, self._gas)]
+        per_volume = self.smoothed(imbalances) / self.smoothed(self._to_nodes(self._volumes))
+        size = np.linalg.norm(per_volume / np.column_stack(carried), axis=1)
+        return self.smoothed(size * _PATCH_CELLS * self._flow.cell_sizes / (state[0] * speed))

@@ -1,0 +1,137 @@
+"""The shocks that Shock Surface finds, as splines that training can move."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from passc_core.correction.network.shock_aware.captured import CapturedFlow
+from passc_core.features.shocks import find_shocks
+from passc_core.reading.settings import Settings
+from passc_core.runs.frames import flow_grid
+
+_DEGREE = 3
+_SPAN_WIDTHS, _SPAN_TURN = 8.0, np.radians(15)
+"""A knot span is at most this many shock widths long, or turns by this much. The FEM's front wavers
+over two or three widths, which a spline must not follow."""
+_SHORTEST = 2.0
+"""Widths. A shorter shock has no direction of its own."""
+_STEEPEST = np.radians(88)
+"""Between a normal and the curve's axis. A shock that turns further, as a blast wave does, is divided."""
+
+
+@dataclass(frozen=True, eq=False)
+class CapturedShock:
+    """Shock Surface's points, in order, with the width at each. ``axes`` are those of `ShockCurve`."""
+
+    number: int
+    axes: np.ndarray
+    points: np.ndarray
+    normals: np.ndarray
+    widths: np.ndarray
+
+    @cached_property
+    def xi(self) -> np.ndarray:
+        return self.points @ self.axes[0]
+
+    @cached_property
+    def arcs(self) -> np.ndarray:
+        """The distance along the shock, in widths."""
+        tangents = self.normals[:, ::-1] * (1, -1)
+        steps = abs((np.diff(self.points, axis=0) * tangents[1:]).sum(axis=1))
+        return np.append(0, np.cumsum(steps / self.widths[1:]))
+
+    def width_at(self, xi: np.ndarray) -> np.ndarray:
+        return np.interp(xi, self.xi, self.widths)
+
+
+@dataclass(frozen=True, eq=False)
+class ShockSpline:
+    """η(ξ) = Σ coefficients · B(ξ), which starts as the smooth curve nearest to the ``captured`` shock."""
+
+    captured: CapturedShock
+    knots: np.ndarray
+    coefficients: np.ndarray
+
+    @cached_property
+    def basis(self) -> BSpline:
+        return BSpline(self.knots, np.eye(len(self.knots) - _DEGREE - 1), _DEGREE)
+
+    @property
+    def spans(self) -> int:
+        return len(self.knots) - 2 * _DEGREE - 1
+
+    def tangent_line(self, xi: float) -> tuple[np.ndarray, np.ndarray]:
+        """A point of the curve, and the unit tangent there, towards greater ξ."""
+        eta, slope = (self.basis(xi, order) @ self.coefficients for order in (0, 1))
+        axes = self.captured.axes
+        return np.array([xi, eta]) @ axes, np.array([1, slope]) @ axes / np.hypot(1, slope)
+
+    def spaced(self, shares: np.ndarray) -> np.ndarray:
+        """The ξ at shares of the way along, where each knot span has an equal share."""
+        breaks = self.knots[_DEGREE:-_DEGREE]
+        return np.interp(shares, np.linspace(0, 1, len(breaks)), breaks)
+
+
+def captured_shocks(flow: CapturedFlow) -> list[CapturedShock]:
+    settings = Settings(gamma=flow.stream.gas.gamma)
+    found = find_shocks(flow_grid(flow.mesh, flow.states, flow.stream), settings).found
+    shocks = []
+    for number, shock in enumerate(found):
+        sheet = shock.sheet
+        widths = np.where(shock.proven, shock.arrays["shock_width"], np.nan)
+        widths = sheet.filled(widths[:, None], shock.proven, len(widths))[:, 0]
+        widths = sheet.smoothed(np.nan_to_num(widths, nan=shock.median("shock_width")), 30)
+        normals = sheet.smoothed(np.nan_to_num(shock.arrays["normal"][:, :2]), 10)
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+        shocks += _graphs(number, sheet.points[:, :2], normals, widths)
+    return [shock for shock in shocks if shock.arcs[-1] > _SHORTEST]
+
+
+def _graphs(
+    number: int, points: np.ndarray, normals: np.ndarray, widths: np.ndarray
+) -> list[CapturedShock]:
+    """The parts of one shock that are each a graph over a line."""
+    directions = normals @ (1, 1j)
+    mean = np.exp(1j * np.angle(directions.sum()))
+    angles = np.angle(directions / mean)
+    middle = (angles.min() + angles.max()) / 2
+    if np.ptp(angles) > 2 * _STEEPEST:
+        halves = (angles <= middle, angles > middle)
+        return [own for h in halves for own in _graphs(number, points[h], normals[h], widths[h])]
+    across = mean * np.exp(1j * middle)
+    axes = np.array([[across.imag, -across.real], [across.real, across.imag]])
+    order = np.argsort(points @ axes[0])
+    return [CapturedShock(number, axes, points[order], normals[order], widths[order])]
+
+
+def fitted_spline(shock: CapturedShock, ends: np.ndarray | None = None) -> ShockSpline:
+    """By least squares in the normal distance. The curve is drawn through the (2, 2) ``ends``."""
+    cosines = (shock.normals @ shock.axes[1]).clip(min=np.cos(_STEEPEST))
+    trust = (np.minimum(shock.arcs, shock.arcs[-1] - shock.arcs) / 1.5).clip(0.1, 1)  # ends hook
+    points, weights = shock.points, trust * cosines / shock.widths
+    if ends is not None:
+        points, weights = np.vstack([points, ends]), np.append(weights, 30 * weights[[0, -1]])
+    xi, eta = shock.axes @ points.T
+    first, last = xi[[0, -1]] if ends is None else xi[-2:]
+    inside = (xi >= first) & (xi <= last)
+    spline = ShockSpline(shock, _knots(shock, first, last), np.empty(0))
+    # A light penalty on bending decides the spans that hold few points.
+    stations = spline.spaced(np.linspace(0, 1, 4 * len(spline.knots)))
+    stiffness = shock.width_at(stations) * np.interp(stations, shock.xi, cosines) ** 3
+    rows = weights[inside, None] * spline.basis(xi[inside])
+    rows = np.vstack([rows, 0.5 * stiffness[:, None] * spline.basis(stations, 2)])
+    targets = np.append((weights * eta)[inside], np.zeros(len(stations)))
+    return replace(spline, coefficients=np.linalg.lstsq(rows, targets)[0])
+
+
+def _knots(shock: CapturedShock, first: float, last: float) -> np.ndarray:
+    stations = np.linspace(0, shock.arcs[-1], max(round(shock.arcs[-1] / 2), 1) + 1)
+    angles = np.arctan2(*(shock.normals @ shock.axes.T).T)
+    turns = abs(np.diff(np.interp(stations, shock.arcs, angles)))
+    spans = np.append(0, np.cumsum(np.hypot(np.diff(stations) / _SPAN_WIDTHS, turns / _SPAN_TURN)))
+    even = np.linspace(0, spans[-1], max(round(spans[-1]), 1) + 1)[1:-1]
+    inner = np.interp(np.interp(even, spans, stations), shock.arcs, shock.xi)
+    inner = np.unique(inner[(inner > first) & (inner < last)])
+    return np.concatenate([[first] * (_DEGREE + 1), inner, [last] * (_DEGREE + 1)])

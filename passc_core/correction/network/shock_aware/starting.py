@@ -1,0 +1,29 @@
+"""The preset ``shock-aware``, set up for a run."""
+
+import torch
+
+from passc_core.cases.schema import TrainingSettings
+from passc_core.correction.method import Outcome, Trainer, Unsuitable
+from passc_core.correction.network.shock_aware.captured import captured_flow
+from passc_core.correction.network.shock_aware.problem import Problem
+from passc_core.correction.network.shock_aware.training import ShockAwareMethod
+from passc_core.progress import say
+from passc_core.runs.anchors import Anchors
+from passc_core.runs.folder import Run
+
+
+def correct(run: Run, anchors: Anchors, settings: TrainingSettings, train: Trainer) -> Outcome:
+    """Where no gain can be shown, the outcome is the input, with the reason."""
+    if settings.device == "cuda":
+        say("The shock-aware network is too small to gain from a GPU, and trains on the CPU.")
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)  # a step is hundreds of small operations, which threads only slow
+    torch.set_flush_denormal(True)  # they arise in uniform flow, and slow a CPU many times over
+    try:
+        problem = Problem(captured_flow(run, anchors), settings.seed)
+        return train(ShockAwareMethod(problem, settings.seed, settings.physics))
+    except Unsuitable as refusal:
+        return Outcome("fem", {}, [f"The network's field is just its input, as {refusal}."])
+    finally:
+        torch.set_flush_denormal(False)
+        torch.set_num_threads(threads)
