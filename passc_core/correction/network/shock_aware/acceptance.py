@@ -5,6 +5,8 @@ of cells, and whether each shock still has its jump and is where the FEM capture
 """
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from passc_core.correction.method import Outcome, Unsuitable
@@ -13,6 +15,7 @@ from passc_core.correction.network.shock_aware.problem import Problem
 from passc_core.fields.front import smoothstep
 from passc_core.fields.shock_aware.curves import in_free_stream
 from passc_core.fields.shock_aware.network import TrainedNetwork
+from passc_core.geometry.mesh import Mesh
 
 _CHANGE_SHARE, _SMALL_IMBALANCE = 0.2, 0.003
 """Behind a shock the FEM conserves well but carries the error that it made there. So the network also
@@ -23,6 +26,8 @@ _FARTHEST = 1.0
 """Widths from the captured shock. The FEM's middle is never off by so much on its own account."""
 _BAND = 2.0
 """Widths either side of a shock that are given up with it."""
+_LEAST_SHARE = 0.1
+"""Of the shocks' nodes. A gain at fewer is a few patches that pass by chance."""
 _BLENDING_PASSES = 6
 """Of averaging over neighbours, so that the network gives way to its input over about three cells."""
 
@@ -44,12 +49,13 @@ def accepted_outcome(kind: str, problem: Problem, network: TrainedNetwork) -> Ou
             gains &= distances > _BAND * widths[nearest]
             lost.append(spline.captured.number)
     is_free = in_free_stream(network.curves, points)
+    gains &= _reaches_a_shock(flow.mesh, gains & ~is_free, problem.widths_away < 0.5) | is_free
     gains |= is_free & (problem.widths_away > 2 * _BAND)
 
     share = smoothstep(2 * balances.smoothed(gains.astype(float), _BLENDING_PASSES) - 0.5)
     sharpened = np.average(share, weights=problem.widths_away < 1)
-    if not sharpened > 0:
-        raise Unsuitable("at no shock did it keep the jump and balance the fluxes better")
+    if sharpened < _LEAST_SHARE:
+        raise Unsuitable("at next to no shock did it keep the jump and balance the fluxes better")
     area = np.average(share, weights=flow.mesh.node_areas * ~is_free)
     arrays = network.arrays() | {
         "share": share.astype(np.float32),
@@ -58,6 +64,17 @@ def accepted_outcome(kind: str, problem: Problem, network: TrainedNetwork) -> Ou
         "time": np.array(flow.time),
     }
     return Outcome(kind, arrays, _notes(float(sharpened), float(area), sorted(set(lost))))
+
+
+def _reaches_a_shock(mesh: Mesh, chosen: np.ndarray, is_at_shock: np.ndarray) -> np.ndarray:
+    """A mask of the connected regions of chosen nodes that do.
+
+    The network gains by mending a shock. A region cut off from every mended one rests on a failed one.
+    """
+    first, second = mesh.edges[chosen[mesh.edges].all(axis=1)].T
+    links = coo_array((np.ones(len(first)), (first, second)), (len(chosen),) * 2)
+    _, regions = connected_components(links, directed=False)
+    return np.isin(regions, regions[chosen & is_at_shock])
 
 
 def _where_jump_is_lost(

@@ -162,7 +162,7 @@ def _junction(flow: CapturedFlow, splines: Sequence[ShockSpline], tips: list[_Ti
         for index, spline in enumerate(splines):
             points = spline.captured.points
             distance, _ = _first_hit(tips[0], np.stack([points[:-1], points[1:]], axis=1))
-            if index != ends[0][0] and distance < 2 * _GAP:
+            if index != ends[0][0] and distance < min(2 * _GAP, hits[0][0]):
                 inner.point = inner.point + distance * tips[0].width * tips[0].outward
                 inner.hosts.append(index)
                 break

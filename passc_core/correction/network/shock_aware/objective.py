@@ -15,6 +15,7 @@ from passc_core.correction.network.shock_aware import residuals
 from passc_core.correction.network.shock_aware.perceptron import Perceptron
 from passc_core.correction.network.shock_aware.sampling import (
     Nodes,
+    Restraints,
     ShockPoints,
     Volumes,
     WallPoints,
@@ -30,19 +31,16 @@ _FIRST_OUTLIER, _LAST_OUTLIER = 0.3, 0.015
 """A residual well above this counts as one that cannot be met, as at a slip line or a missed shock."""
 _LEASH, _SHOCK_LEASH = 0.05, 0.25
 """How far the FEM may well be off: relatively in its field, and in widths in a shock's position."""
-_SHIFT_WEIGHT, _SHOCK_LEASH_WEIGHT = 0.01, 0.05
+_SHIFT_WEIGHT, _SHOCK_LEASH_WEIGHT, _MOVING_WEIGHT = 0.01, 0.05, 3.0
 _FREE_STREAM = torch.tensor([[0.0], [1.0], [0.0], [0.0]])
 
 
 class Batch(NamedTuple):
-    """The shocks miss their junctions by ``miss`` + ``miss_by_shift`` · s widths, for the shifts s."""
-
     volumes: Volumes[Tensor]
     nodes: Nodes[Tensor]
     wall: WallPoints[Tensor]
     shocks: ShockPoints[Tensor]
-    miss: Tensor
-    miss_by_shift: Tensor
+    restraints: Restraints[Tensor]
 
 
 @dataclass(frozen=True)
@@ -70,18 +68,10 @@ def cauchy_loss(residual: Tensor, outlier: float) -> Tensor:
 
 
 def losses(
-    network: Perceptron,
-    shifts: Tensor,
-    is_leashed: Tensor,
-    batch: Batch,
-    weights: Weights,
-    gas: Gas,
+    network: Perceptron, shifts: Tensor, batch: Batch, weights: Weights, gas: Gas
 ) -> dict[str, Tensor]:
-    """The weighted ``total``, and its main parts without their weights.
-
-    ``is_leashed`` is 1 for the shifts of shocks that are not leading. The free stream fixes the others.
-    """
-    volumes, nodes, wall, shocks, miss, miss_by_shift = batch
+    """The weighted ``total``, and its main parts without their weights."""
+    volumes, nodes, wall, shocks, restraints = batch
     moved = shocks.moved_by_shift @ shifts
     behind = torch.addcmul(shocks.behind, shocks.behind_by_width, moved[:, None])
     inputs = [volumes.inputs.flatten(0, 1), nodes.inputs, wall.inputs, shocks.ahead, behind]
@@ -102,11 +92,20 @@ def losses(
     expected = residuals.behind_shock(ahead, normal, shocks.speed * cosine, gas)
     jump = cauchy_loss(residuals.difference(behind, expected, gas), weights.outlier)
 
-    geometry = (
-        _JUNCTION * torch.addmv(miss, miss_by_shift, shifts).square().mean()
-        + _SHIFT_WEIGHT * weights.data * shifts.square().mean()
-        + _SHOCK_LEASH_WEIGHT * (softshrink(shifts, _SHOCK_LEASH) * is_leashed).square().mean()
-    )
     equations = _CONSERVATION * physics + _JUMP * jump + _SLIP * slip
-    total = weights.data * data + leash + weights.equations * equations + geometry
+    total = weights.data * data + leash + weights.equations * equations
+    total = total + _restraint(shifts, restraints, weights)
     return {"total": total, "data": data, "physics": physics, "jump": jump, "slip": slip}
+
+
+def _restraint(shifts: Tensor, restraints: Restraints[Tensor], weights: Weights) -> Tensor:
+    """What holds the shocks together, and near to where they were captured.
+
+    The equations alone place a leading shock at rest. Where a moving one has got to depends on its past,
+    which only the FEM knows, so it is held the harder the faster it runs.
+    """
+    misses = torch.addmv(restraints.miss, restraints.miss_by_shift, shifts)
+    stiffness = _SHIFT_WEIGHT * weights.data + _MOVING_WEIGHT * restraints.speed.square()
+    leash = softshrink(shifts, _SHOCK_LEASH).square() * (1 - restraints.is_leading)
+    held = stiffness * shifts.square() + _SHOCK_LEASH_WEIGHT * leash
+    return _JUNCTION * misses.square().mean() + held.mean()

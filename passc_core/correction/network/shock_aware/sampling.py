@@ -58,6 +58,23 @@ class ShockPoints[T](NamedTuple):
     is_in_free_stream: T
 
 
+class Restraints[T](NamedTuple):
+    """The shocks miss their junctions by ``miss`` + ``miss_by_shift`` · s widths, for the shifts s.
+
+    The other two have a value for each shift.
+    """
+
+    miss: T
+    miss_by_shift: T
+    is_leading: T
+    speed: T
+
+
+def restraints(problem: Problem) -> Restraints[np.ndarray]:
+    system = problem.shocks
+    return Restraints(*system.misses(), system.is_leading, system.speeds)
+
+
 def volumes(problem: Problem, count: int, random: np.random.Generator) -> Volumes[np.ndarray]:
     curves, is_axisymmetric = problem.shocks.curves, problem.flow.is_axisymmetric
     centres, _ = problem.cells.draw(2 * count, random)

@@ -29,8 +29,8 @@ _FREE_STREAM = 0.03
 class ShockSystem:
     """Training moves the shocks by ``shifts`` of their splines' coefficients, in widths.
 
-    A shock that starts at an unexplained junction stays where it was captured. ``is_leading`` tells,
-    for each shift, whether its shock has the free stream ahead of it.
+    A shock that starts at an unexplained junction stays where it was captured. For each shift,
+    ``is_leading`` tells whether the free stream lies ahead of it, and ``speeds`` how fast its shock runs.
     """
 
     def __init__(self, flow: CapturedFlow, corners: np.ndarray) -> None:
@@ -54,6 +54,12 @@ class ShockSystem:
         self._leading = [self._is_leading(index) for index in indices]
         self._beyond = [[self._room(index, end) for end in (0, -1)] for index in indices]
         self.is_leading = np.repeat(self._leading, np.diff(self._starts))
+        self.speeds = np.concatenate(
+            [
+                np.interp(spline.stations, curve.xi, speed * (curve.normals @ curve.axes[1]))
+                for spline, curve, speed in zip(self.splines, self.curves, self._speeds)
+            ]
+        )
         self.curves = [self._completed(index) for index in indices]
 
     def ends(self, index: int) -> np.ndarray:
@@ -141,7 +147,8 @@ class ShockSystem:
                 way = (table[end] - table[inner]) * (1, 1, 0)
                 far = table[end] + np.outer([0.01, 1], way) * length / np.linalg.norm(way)
                 table = np.vstack([table, far] if end else [far[::-1], table])
-        return ShockCurve(curve.axes, *table.T.copy(), self._leading[index])
+        xi, eta, speed = table.T.copy()
+        return ShockCurve(curve.axes, xi, eta, speed, self._leading[index])
 
     def _room(self, index: int, end: int) -> float:
         """How far an end on the boundary can be continued before it is in the gas again."""
@@ -175,8 +182,8 @@ class ShockSystem:
         known = (jump > 0.05 * pressure[0]) & np.isfinite(gain)
         if flow.is_steady or not known.any():
             return np.zeros(len(gain))
-        places = np.arange(len(gain))
-        weights = np.exp(-(((places[:, None] - places[known]) / _POINTS_PER_SPAN) ** 2)) + 1e-30
+        along = np.arange(len(gain))
+        weights = np.exp(-(((along[:, None] - along[known]) / _POINTS_PER_SPAN) ** 2)) + 1e-30
         speed = -weights @ (gain / jump)[known] / weights.sum(axis=1)
         return np.asarray(speed / (curve.normals @ curve.axes[1]))
 
@@ -194,6 +201,5 @@ class ShockSystem:
 
 def _units(spline: ShockSpline) -> np.ndarray:
     """The change in each coefficient that moves the shock by one width along its normal."""
-    places = np.convolve(spline.knots[1:-1], np.ones(3) / 3, "valid")  # Greville's abscissae
-    slopes = spline.basis(places, 1) @ spline.coefficients
-    return np.asarray(spline.captured.width_at(places) * np.hypot(1, slopes))
+    slopes = spline.basis(spline.stations, 1) @ spline.coefficients
+    return np.asarray(spline.captured.width_at(spline.stations) * np.hypot(1, slopes))

@@ -62,6 +62,11 @@ class ShockSpline:
     def spans(self) -> int:
         return len(self.knots) - 2 * _DEGREE - 1
 
+    @property
+    def stations(self) -> np.ndarray:
+        """The ξ at which each coefficient acts the most: Greville's abscissae."""
+        return np.convolve(self.knots[1:-1], np.ones(_DEGREE) / _DEGREE, "valid")
+
     def tangent_line(self, xi: float) -> tuple[np.ndarray, np.ndarray]:
         """A point of the curve, and the unit tangent there, towards greater ξ."""
         eta, slope = (self.basis(xi, order) @ self.coefficients for order in (0, 1))
@@ -118,11 +123,11 @@ def fitted_spline(shock: CapturedShock, ends: np.ndarray | None = None) -> Shock
     inside = (xi >= first) & (xi <= last)
     spline = ShockSpline(shock, _knots(shock, first, last), np.empty(0))
     # A light penalty on bending decides the spans that hold few points.
-    stations = spline.spaced(np.linspace(0, 1, 4 * len(spline.knots)))
-    stiffness = shock.width_at(stations) * np.interp(stations, shock.xi, cosines) ** 3
+    places = spline.spaced(np.linspace(0, 1, 4 * len(spline.knots)))
+    stiffness = shock.width_at(places) * np.interp(places, shock.xi, cosines) ** 3
     rows = weights[inside, None] * spline.basis(xi[inside])
-    rows = np.vstack([rows, 0.5 * stiffness[:, None] * spline.basis(stations, 2)])
-    targets = np.append((weights * eta)[inside], np.zeros(len(stations)))
+    rows = np.vstack([rows, 0.5 * stiffness[:, None] * spline.basis(places, 2)])
+    targets = np.append((weights * eta)[inside], np.zeros(len(places)))
     return replace(spline, coefficients=np.linalg.lstsq(rows, targets)[0])
 
 

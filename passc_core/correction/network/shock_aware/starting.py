@@ -18,12 +18,10 @@ def correct(run: Run, anchors: Anchors, settings: TrainingSettings, train: Train
         say("The shock-aware network is too small to gain from a GPU, and trains on the CPU.")
     threads = torch.get_num_threads()
     torch.set_num_threads(1)  # a step is hundreds of small operations, which threads only slow
-    torch.set_flush_denormal(True)  # they arise in uniform flow, and slow a CPU many times over
     try:
         problem = Problem(captured_flow(run, anchors), settings.seed)
         return train(ShockAwareMethod(problem, settings.seed, settings.physics))
     except Unsuitable as refusal:
         return Outcome("fem", {}, [f"The network's field is just its input, as {refusal}."])
     finally:
-        torch.set_flush_denormal(False)
         torch.set_num_threads(threads)

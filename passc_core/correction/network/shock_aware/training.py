@@ -47,7 +47,6 @@ class ShockAwareMethod:
         inputs = problem.encoding(system.curves, problem.flow.mesh.points[:1]).shape[1]
         self.network = Perceptron(inputs, *problem.mean_and_spread(), random)
         self._shifts = torch.zeros(1, len(system.shifts), 1, requires_grad=True)
-        self._is_leashed = torch.tensor(~system.is_leading).float()
         self._parameters = [*self.network.stacks, self._shifts]
         self._soap = Soap(self._parameters)
         self._batches: list[Batch] = []
@@ -59,16 +58,15 @@ class ShockAwareMethod:
         for sampler, count in _SAMPLERS:
             samples = sampler(self._problem, _BATCHES * count, random)
             columns = (_tensor(column).tensor_split(_BATCHES) for column in samples)
-            parts.append([samples._make(own) for own in zip(*columns)])
-        miss, miss_by_shift = map(_tensor, self._problem.shocks.misses())
-        return [Batch(*own, miss, miss_by_shift) for own in zip(*parts)]  # type: ignore[call-arg]
+            parts.append([type(samples)(*own) for own in zip(*columns)])
+        restraints = sampling.Restraints(*map(_tensor, sampling.restraints(self._problem)))
+        return [Batch(*own) for own in zip(*parts, [restraints] * _BATCHES)]
 
     def step(self, epoch: int, step: int, share: float) -> None:
         self._batches = self._batches or self._drawn(epoch)
         found = losses(
             self.network,
             self._shifts.view(-1),
-            self._is_leashed,
             self._batches[step % _BATCHES],
             Weights.at(share, self._physics),
             self._problem.flow.stream.scaled_gas,

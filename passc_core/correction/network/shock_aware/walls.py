@@ -40,7 +40,7 @@ def find_walls(flow: CapturedFlow) -> Walls:
     ends, corners, noses = [np.empty((0, 2))], [np.empty((0, 3))], [np.empty((0, 5))]
     for nodes in _wall_chains(flow):
         outline = mesh.points[nodes]
-        wall = smooth_wall(np.linspace(*outline, 3) if len(nodes) == 2 else outline)
+        wall = smooth_wall(np.linspace(outline[0], outline[1], 3) if len(nodes) == 2 else outline)
         smooth = wall[~wall.is_corner]
         points.append(smooth.points)
         normals.append(smooth.normals)
