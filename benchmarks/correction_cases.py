@@ -92,11 +92,11 @@ def solved_finer(case: Case, run: Run, folder: Path) -> Run:
         return solved(case, folder, {"mesh.refinement": 2.1 * mesh["refinement"]})
     path = folder.with_suffix(".su2")
     coarse = run.anchors().mesh
-    write_su2(path, _halved(coarse, coarse.edges_of(run.boundaries, "wall")))
+    write_su2(path, halved(coarse, coarse.edges_of(run.boundaries, "wall")))
     return solved(case, folder, {"mesh.file": str(path)})
 
 
-def _halved(mesh: Mesh, wall: np.ndarray) -> Mesh:
+def halved(mesh: Mesh, wall: np.ndarray) -> Mesh:
     """New wall nodes lie on the flatter of the circles through their edge and a neighbour."""
     before, after = np.full((2, len(mesh.points)), -1)
     before[wall[:, 1]], after[wall[:, 0]] = wall[:, 0], wall[:, 1]

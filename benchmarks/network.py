@@ -67,7 +67,7 @@ def error_ratio(name: str, shared: Path, folder: Path) -> float:
     else:
         truth = truth_of(name, shared, folder)
         fields = [density_of(run, "fem"), density_of(run, "network")]
-        fields += [truth.coarser] if truth.coarser else []
+        fields += [density_of(truth.coarser, "fem")] if truth.coarser else []
         before, after, *uncertainty = density_errors(run, truth, *fields)
     truth_is = f"uncertain by {uncertainty[0]:.2%}" if uncertainty else "theory"
     print(

@@ -12,9 +12,10 @@ from pathlib import Path
 import numpy as np
 from attached_theory import diamond, wedge
 from body_meshes import write_su2
-from correction_cases import Case, _halved, solved
+from correction_cases import Case, halved, solved
 
 import passc_core
+from passc_core.errors import ComputationError
 from passc_core.runs.folder import MANIFEST, Run
 
 type Density = Callable[[np.ndarray], np.ndarray]
@@ -42,7 +43,7 @@ class Truth:
     """``coarser`` is the solution whose distance from ``density`` is its uncertainty."""
 
     density: Density
-    coarser: Density | None = None
+    coarser: Run | None = None
 
 
 def _case(name: str, shared: Path) -> Case:
@@ -75,10 +76,13 @@ def refined_run(name: str, shared: Path, folder: Path, halvings: int, adapt: int
     )
     mesh = run.anchors().mesh
     for _ in range(halvings):
-        mesh = _halved(mesh, mesh.edges_of(run.boundaries, "wall"))
+        mesh = halved(mesh, mesh.edges_of(run.boundaries, "wall"))
     write_su2(path.with_suffix(".su2"), mesh)
     settings = {"mesh.file": str(path.with_suffix(".su2")), "mesh.adapt": adapt}
-    return solved(_case(name, shared), path, settings)
+    try:
+        return solved(_case(name, shared), path, settings)
+    except ComputationError:  # as Edney's jet, which does not come to rest on the finest mesh
+        return passc_core.open_run(path)
 
 
 def truth_of(name: str, shared: Path, folder: Path) -> Truth:
@@ -90,7 +94,7 @@ def truth_of(name: str, shared: Path, folder: Path) -> Truth:
         return Truth(lambda points: wedge(run.stream, 10)(points - _WEDGE_TIP)[:, 0])
     adapt = int(run.case["time"]["steady"])
     coarser, finest = (refined_run(name, shared, folder, n, adapt) for n in (1, 2))
-    return Truth(density_of(finest, "fem"), density_of(coarser, "fem"))
+    return Truth(density_of(finest, "fem"), coarser)
 
 
 def density_errors(run: Run, truth: Truth, *fields: Density) -> list[float]:

@@ -89,9 +89,10 @@ def _where_jump_is_lost(
         ahead, behind = (states_at(curve.points + n * step) for n in (-1, 1))
         return np.asarray(np.log(behind[:, 0] * behind[:, 3] / (ahead[:, 0] * ahead[:, 3])))
 
-    captured = rise(flow.states_at, 1.0)  # NaN beside the boundary, where nothing is then decided
-    is_lost = rise(network.states, 1e-3) < _LEAST_JUMP * captured
-    is_lost |= np.isfinite(captured) & (problem.shocks.widths_away(curve.points) > _FARTHEST)
+    is_lost = rise(network.states, 1e-3) < _LEAST_JUMP * rise(flow.states_at, 1.0)
+    is_lost |= problem.shocks.widths_away(curve.points, [index]) > _FARTHEST
+    for reach in np.linspace(-1, 1, 7):  # beside the boundary, the FEM's jump cannot be read
+        is_lost &= flow.contains(curve.points + reach * widths[:, None] * curve.normals)
     return curve.points[is_lost], widths[is_lost]
 
 

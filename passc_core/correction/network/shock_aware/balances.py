@@ -104,18 +104,28 @@ class Balances:
         return np.asarray(weights / 2 @ (fluxes * self._radii(points))).T
 
     def _swept(self, network: TrainedNetwork) -> np.ndarray:
-        """What moving shocks add to the contents, −V [U] ds, at the nodes that are nearest to them."""
-        gains, nodes = np.zeros((len(self._mesh.points), 4)), KDTree(self._mesh.points)
-        for curve in network.curves:
-            points, step = (
-                (curve.points[1:] + curve.points[:-1]) / 2,
-                self._instant * curve.normals[1:],
+        """What moving shocks add to the contents of the cells that they cut: −V [U] ds."""
+        gains = np.zeros((len(self._centres), 4))
+        for curve in network.curves if not self._flow.is_steady else ():
+            places = np.arange(len(curve.xi))
+            fine = np.linspace(0, places[-1], _POINTS_AT_A_JUMP * places[-1] + 1)
+            xi, eta, speed = (
+                np.interp(fine, places, own) for own in (curve.xi, curve.eta, curve.speed)
             )
+            points, step = np.column_stack([xi, eta]) @ curve.axes, self._instant * curve.axes[1]
+            volumes = speed * np.gradient(xi) * self._radii(points)
+            inside = self._flow.contains(points)
+            points, volumes = points[inside], volumes[inside, None]
             ahead, behind = (self._contents(network.states(points + n * step)) for n in (-1, 1))
-            volumes = curve.speed[1:] * np.diff(curve.xi) * self._radii(points)
-            volumes *= self._flow.contains(points)
-            np.add.at(gains, nodes.query(points)[1], volumes[:, None] * (ahead - behind))
-        return gains
+            np.add.at(gains, self._cells_of(points), volumes * (ahead - behind))
+        return self._to_nodes(gains)
+
+    def _cells_of(self, points: np.ndarray) -> np.ndarray:
+        """Of the cells with the nearest centres, the one that each point lies deepest in."""
+        near = KDTree(self._centres).query(points, 8)[1]
+        offsets = points[:, None] - self._centres[near]
+        depths = np.einsum("nkci,nki->nkc", self._mesh.basis_gradients[near], offsets).min(axis=2)
+        return np.asarray(near[np.arange(len(points)), depths.argmax(axis=1)])
 
     def _relative(self, imbalances: np.ndarray) -> np.ndarray:
         """Over what the stream and its sound waves carry through one side of the patch."""

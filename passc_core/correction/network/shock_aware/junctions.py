@@ -85,7 +85,7 @@ def joined(
 
     def is_kept(index: int, shock: CapturedShock) -> bool:
         first, last = at[index, 0], at[index, -1]
-        is_held = len(first.ends + last.ends) > 2 and not (first.fades or last.fades)
+        is_held = not (first.fades or last.fades)
         extent = (last.point - first.point) @ shock.axes[0]
         return bool(extent > shock.widths.min() / 2 and (is_held or shock.arcs[-1] > _GAP))
 

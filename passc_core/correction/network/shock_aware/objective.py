@@ -1,7 +1,7 @@
 """The losses of one batch, and how they are weighted as the training goes on.
 
 The network first learns the FEM's field outside the shocks. The equations then take over, and the data
-remain only as a leash: next to no pull within 5% of them, and a firm one beyond.
+remain only as a leash: next to no pull close to them, and a firm one beyond.
 """
 
 from dataclasses import dataclass
@@ -29,8 +29,8 @@ _CONSERVATION, _JUMP, _SLIP, _JUNCTION = 10.0, 3.0, 10.0, 5.0
 _LAST_DATA_WEIGHT, _FIRST_EQUATION_WEIGHT = 0.003, 0.01
 _FIRST_OUTLIER, _LAST_OUTLIER = 0.3, 0.015
 """A residual well above this counts as one that cannot be met, as at a slip line or a missed shock."""
-_LEASH, _SHOCK_LEASH = 0.05, 0.25
-"""How far the FEM may well be off: relatively in its field, and in widths in a shock's position."""
+_SHOCK_LEASH = 0.25
+"""Widths by which the FEM may well have misplaced a shock."""
 _SHIFT_WEIGHT, _SHOCK_LEASH_WEIGHT, _MOVING_WEIGHT = 0.01, 0.05, 3.0
 _FREE_STREAM = torch.tensor([[0.0], [1.0], [0.0], [0.0]])
 
@@ -80,7 +80,7 @@ def losses(
 
     gaps = residuals.difference(at_nodes, nodes.variables.T, gas)
     data = cauchy_loss(gaps, _FIRST_OUTLIER)
-    leash = cauchy_loss(softshrink(gaps, _LEASH), _FIRST_OUTLIER)
+    leash = cauchy_loss((gaps.abs() - nodes.tolerance).relu(), _FIRST_OUTLIER)
     balances = residuals.conservation(on_sides.unflatten(1, (-1, 3)), volumes, gas)
     physics = cauchy_loss(balances, weights.outlier)
     slip = cauchy_loss(residuals.slip(at_wall, wall.normal.T, gas), weights.outlier)

@@ -36,7 +36,9 @@ class Perceptron(nn.Module):
         for weights, bias in hidden:
             values = silu(torch.addmm(bias, values, weights))
         weights, bias = last
-        return torch.addcmul(self._mean, torch.addmm(bias.T, weights.T, values.T), self._spread)
+        return torch.addcmul(
+            self._mean, torch.addmm(bias, values, weights).T.contiguous(), self._spread
+        )
 
     def layers(self) -> list[np.ndarray]:
         """For the twin, with the mean and the spread taken into the last."""

@@ -12,9 +12,13 @@ from passc_core.fields.shock_aware.inputs import Encoding, coordinates
 from passc_core.fields.variables import variables_of
 from passc_core.geometry.clearance import FluidSampler
 from passc_core.geometry.interpolation import Interpolant
+from passc_core.physics import euler
 
 _SMEARED, _SMEARED_IN_TIME = 1.2, 1.5
 """Widths either side of a captured shock in which the FEM's values, and their rates, are no data."""
+_TOLERANCE, _THIN_LAYER_TOLERANCE, _THIN_LAYER = 0.05, 0.15, 4.0
+"""The relative error that the FEM's values may well have; and more within some widths of a leading shock,
+where a thin layer has lost gas to the smearing."""
 _CORNER_CELLS = 4
 """Within this many cells of a corner the FEM's values are no data either, as it cannot resolve one."""
 _CORNER_EMPHASIS = 6
@@ -23,6 +27,8 @@ _LENGTH_CELLS = 8
 """The flow changes markedly over about this many cells, or over the distance to a pole if that is less."""
 _DENSITIES = 0.3, 4.0
 """The range over which samples follow the square of the density."""
+_NEARLY_SONIC, _SUBSONIC_EMPHASIS = 1.2, 3.0
+"""A subsonic pocket sets the stand-off, and an error anywhere in it is felt throughout."""
 _FEWEST_NODES = 30
 _FREQUENCIES, _FREQUENCY = 16, 6.0
 """The Fourier features' number, and their radians over one standard deviation of the coordinates."""
@@ -51,9 +57,14 @@ class Problem:
                 "the mesh is so coarse that the smeared shocks fill the disturbed flow"
             )
         self.data_shares = data / data.sum()
+        leading = [n for n, curve in enumerate(self.shocks.curves) if curve.is_leading]
+        is_in_thin_layer = self.shocks.widths_away(points, leading) < _THIN_LAYER
+        self.tolerances = np.where(is_in_thin_layer, _THIN_LAYER_TOLERANCE, _TOLERANCE)
         self.rates = self._rates_between_shocks()
 
         emphasis = weights**2 * (1 + (_CORNER_EMPHASIS / to_corner.clip(min=1)) ** 2)
+        is_subsonic = euler.mach(flow.states.T, flow.stream.scaled_gas) < _NEARLY_SONIC
+        emphasis *= np.where(is_subsonic & (weights > 1), _SUBSONIC_EMPHASIS, 1)
         to_pole = _distances(points, self.walls.poles[:, :2])
         lengths = to_pole.clip(flow.cell_sizes, _LENGTH_CELLS * flow.cell_sizes)
         self.cells = FluidSampler(flow.mesh, emphasis[flow.mesh.triangles].mean(axis=1))

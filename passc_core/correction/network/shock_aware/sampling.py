@@ -32,6 +32,7 @@ class Volumes[T](NamedTuple):
 class Nodes[T](NamedTuple):
     inputs: T
     variables: T
+    tolerance: T
 
 
 class WallPoints[T](NamedTuple):
@@ -94,7 +95,7 @@ def volumes(problem: Problem, count: int, random: np.random.Generator) -> Volume
 def nodes(problem: Problem, count: int, random: np.random.Generator) -> Nodes[np.ndarray]:
     rows = random.choice(len(problem.data_shares), count, p=problem.data_shares)
     inputs = problem.encoding(problem.shocks.curves, problem.flow.mesh.points[rows])
-    return Nodes(inputs, problem.variables[rows])
+    return Nodes(inputs, problem.variables[rows], problem.tolerances[rows])
 
 
 def wall_points(

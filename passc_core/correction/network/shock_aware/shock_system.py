@@ -1,6 +1,6 @@
 """All the shocks of a flow, joined at their ends, as they stand at one stage of the training."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -117,13 +117,12 @@ class ShockSystem:
     def restore(self, arrays: Mapping[str, np.ndarray]) -> None:
         self.move(arrays["shifts"], arrays["junctions"])
 
-    def widths_away(self, points: np.ndarray, ignored: int = -1) -> np.ndarray:
-        """The distance from the nearest captured shock, in its widths."""
+    def widths_away(self, points: np.ndarray, shocks: Iterable[int] | None = None) -> np.ndarray:
+        """The distance from the nearest of some captured shocks, or of all, in its widths."""
         least = np.full(len(points), np.inf)
-        for index, (middle, widths) in enumerate(zip(self._middles, self._widths)):
-            if index != ignored:
-                distances, nearest = middle.query(points)
-                least = np.minimum(least, distances / widths[nearest])
+        for index in range(len(self._middles)) if shocks is None else shocks:
+            distances, nearest = self._middles[index].query(points)
+            least = np.minimum(least, distances / self._widths[index][nearest])
         return least
 
     def _curve(self, index: int) -> ShockCurve:
@@ -189,10 +188,11 @@ class ShockSystem:
 
     def _is_leading(self, index: int) -> bool:
         ahead = self._across(index, np.array(-_CLEAR))
+        others = set(range(len(self.curves))) - {index}
         errors = abs(self._flow.states_at(ahead) - self._flow.stream.scaled_state)[:, :3].max(
             axis=1
         )
-        known = np.isfinite(errors) & (self.widths_away(ahead, index) > _CLEAR)
+        known = np.isfinite(errors) & (self.widths_away(ahead, others) > _CLEAR)
         faces_the_stream = (self.curves[index].normals[:, 0] > 0).all()
         return bool(
             faces_the_stream and known.any() and np.mean(errors[known] < _FREE_STREAM) > 0.9

@@ -15,10 +15,11 @@ _DEGREE = 3
 _SPAN_WIDTHS, _SPAN_TURN = 8.0, np.radians(15)
 """A knot span is at most this many shock widths long, or turns by this much. The FEM's front wavers
 over two or three widths, which a spline must not follow."""
-_SHORTEST = 2.0
+_SHORTEST = 1.0
 """Widths. A shorter shock has no direction of its own."""
-_STEEPEST = np.radians(88)
-"""Between a normal and the curve's axis. A shock that turns further, as a blast wave does, is divided."""
+_STEEPEST, _MIDDLE_PART = np.radians([88, 75])
+"""Between a normal and the curve's axis. A shock that turns further, as a blast wave does, is divided
+in three, so that its nose stays whole."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,8 +104,9 @@ def _graphs(
     angles = np.angle(directions / mean)
     middle = (angles.min() + angles.max()) / 2
     if np.ptp(angles) > 2 * _STEEPEST:
-        halves = (angles <= middle, angles > middle)
-        return [own for h in halves for own in _graphs(number, points[h], normals[h], widths[h])]
+        thirds = np.digitize(angles - middle, [-_MIDDLE_PART, _MIDDLE_PART])
+        parts = (thirds == third for third in np.unique(thirds))
+        return [own for p in parts for own in _graphs(number, points[p], normals[p], widths[p])]
     across = mean * np.exp(1j * middle)
     axes = np.array([[across.imag, -across.real], [across.real, across.imag]])
     order = np.argsort(points @ axes[0])

@@ -14,6 +14,8 @@ _MOST_POLES = 12
 """Each adds three inputs. A wall with more corners than this is a polygon that stands for a curve."""
 _SQUARE = np.radians(10)
 """A wall that meets an axis within this of a right angle is a blunt nose, and has no corner there."""
+_STAGNANT = np.radians(60)
+"""No shock stays attached to a concave corner as sharp as this, and the gas in it is at rest."""
 _CORNER_CORE = 0.5
 """Cells. Within this of a corner the direction from it fades, as it has no value at the corner."""
 
@@ -46,7 +48,7 @@ def find_walls(flow: CapturedFlow) -> Walls:
         normals.append(smooth.normals)
         first, last = (np.flatnonzero(np.diff(wall.is_corner.astype(int)) == n) for n in (1, -1))
         turns = wall.angles[last + 1] - wall.angles[first]
-        corners.append(np.column_stack([wall.points[last], abs(turns)]))
+        corners.append(np.column_stack([wall.points[last], abs(turns)])[turns > -_STAGNANT])
         if nodes[0] == nodes[-1]:
             turn = np.arccos((wall.normals[0] @ wall.normals[-1]).clip(-1, 1))
             corners += [np.array([[*outline[0], turn]])] * int(turn > _SQUARE)
