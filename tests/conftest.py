@@ -50,6 +50,13 @@ def quick(solved, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def shock_aware(solved, tmp_path_factory):
+    """A third of the usual epochs."""
+    settings = {"training.preset": "shock-aware", "training.epochs": 10}
+    return _trained(solved, tmp_path_factory.mktemp("shock_aware"), settings)
+
+
+@pytest.fixture(scope="session")
 def both(quick, tmp_path_factory):
     """The network of `quick`, and then the fit of `sharp`."""
     settings = {"training.preset": "sharp", "training.epochs": 60}

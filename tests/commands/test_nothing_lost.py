@@ -90,7 +90,9 @@ def test_a_full_disk_leaves_a_run_that_resumes(tmp_path, unbroken):
     assert_same(tmp_path, unbroken)
 
 
-@pytest.mark.parametrize(("preset", "epochs", "wait"), [("quick", 3, 3), ("sharp", 60, 0.05)])
+@pytest.mark.parametrize(
+    ("preset", "epochs", "wait"), [("quick", 3, 3), ("shock-aware", 10, 1.5), ("sharp", 60, 0.05)]
+)
 def test_a_training_survives_signals(request, solved, copy_of, preset, epochs, wait):
     run, moments = copy_of(solved), random.Random(2)
     greeting = "Making the shock fit" if preset == "sharp" else "Training the preset"
@@ -106,7 +108,8 @@ def test_a_training_survives_signals(request, solved, copy_of, preset, epochs, w
     passc("train", run, "--resume")
     points = np.random.default_rng(0).random((500, 2))
     resumed, whole = (
-        passc_core.probe(each, points, "passc") for each in (run, request.getfixturevalue(preset))
+        passc_core.probe(each, points, "passc")
+        for each in (run, request.getfixturevalue(preset.replace("-", "_")))
     )
     np.testing.assert_allclose(resumed["density"], whole["density"], rtol=1e-4)
 

@@ -60,5 +60,7 @@ def test_a_git_install_with_everything_runs_the_demo(source, tmp_path):
     scores = measured("run", **installed)["passc"]
     assert scores["standoff_over_radius"] == pytest.approx(STANDOFF, rel=0.005)
     assert scores["stagnation_pressure_ratio"] == pytest.approx(PITOT, rel=0.005)
+    network = measured("run", **installed)["network"]
+    assert network["shock_layer_error_density"] < 0.003 and network["worse_than_fem"] == []
     assert "overview.png" in passc("render", "run", **installed).stdout
     shutil.rmtree(tmp_path / "env")  # it is 6 GB

@@ -44,6 +44,25 @@ def test_the_filters_take_the_method_that_is_chosen_or_that_the_input_shows(pvpy
     assert [set(found[index]["case"]["corrected"]) for index in (2, 4)] == [{1}, {0, 1}]
 
 
+def test_paraviews_own_python_evaluates_the_shock_aware_network(pvpython, shock_aware):
+    found = pvpython(
+        """
+        import sys
+        case = PASSCCaseReader(FileName=path)
+        difference, probe = PASSCDifference(case, Field="Network"), PASSCNetworkProbe(case, Field="Network")
+        answer(difference=arrays(difference, 1e-3), probe=arrays(probe, 1e-3),
+               method=row(difference, 1e-3)["method"], has_torch="torch" in sys.modules)
+        """,
+        shock_aware / "case.passc",
+    )
+    assert found["method"] == "Network (shock-aware)" and not found["has_torch"]
+    points = np.array(found["probe"]["points"])[:, :2]
+    fem, network = (passc_core.probe(shock_aware, points, f)["density"] for f in ("fem", "network"))
+    np.testing.assert_allclose(found["probe"]["density"], network, rtol=1e-4)
+    np.testing.assert_allclose(found["difference"]["density_difference"], network - fem, atol=1e-3)
+    assert set(found["probe"]["corrected"]) == {0, 1}
+
+
 def test_a_released_fit_of_a_sphere_balances_about_its_axis_and_has_no_network(pvpython):
     found = pvpython(
         """

@@ -19,6 +19,8 @@ _SMEARED, _SMEARED_IN_TIME = 1.2, 1.5
 _TOLERANCE, _THIN_LAYER_TOLERANCE, _THIN_LAYER = 0.05, 0.15, 4.0
 """The relative error that the FEM's values may well have; and more within some widths of a leading shock,
 where a thin layer has lost gas to the smearing."""
+_FAST = 0.1
+"""Of the stream's speed. Round a faster shock the flow depends on its past, which only the data hold."""
 _CORNER_CELLS = 4
 """Within this many cells of a corner the FEM's values are no data either, as it cannot resolve one."""
 _CORNER_EMPHASIS = 6
@@ -60,6 +62,7 @@ class Problem:
         leading = [n for n, curve in enumerate(self.shocks.curves) if curve.is_leading]
         is_in_thin_layer = self.shocks.widths_away(points, leading) < _THIN_LAYER
         self.tolerances = np.where(is_in_thin_layer, _THIN_LAYER_TOLERANCE, _TOLERANCE)
+        self.tolerances /= 1 + (self.shocks.speeds_near(points) / _FAST) ** 2
         self.rates = self._rates_between_shocks()
 
         emphasis = weights**2 * (1 + (_CORNER_EMPHASIS / to_corner.clip(min=1)) ** 2)

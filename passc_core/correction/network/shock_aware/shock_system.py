@@ -54,11 +54,12 @@ class ShockSystem:
         self._leading = [self._is_leading(index) for index in indices]
         self._beyond = [[self._room(index, end) for end in (0, -1)] for index in indices]
         self.is_leading = np.repeat(self._leading, np.diff(self._starts))
-        self.speeds = np.concatenate(
-            [
-                np.interp(spline.stations, curve.xi, speed * (curve.normals @ curve.axes[1]))
-                for spline, curve, speed in zip(self.splines, self.curves, self._speeds)
-            ]
+        self._normal_speeds = [
+            speed * (curve.normals @ curve.axes[1])
+            for curve, speed in zip(self.curves, self._speeds)
+        ]
+        self.speeds = self.speeds_near(
+            np.vstack([own.tangent_line(xi)[0] for own in self.splines for xi in own.stations])
         )
         self.curves = [self._completed(index) for index in indices]
 
@@ -124,6 +125,11 @@ class ShockSystem:
             distances, nearest = self._middles[index].query(points)
             least = np.minimum(least, distances / self._widths[index][nearest])
         return least
+
+    def speeds_near(self, points: np.ndarray) -> np.ndarray:
+        """Of the nearest captured shock, along its normal."""
+        middles = KDTree(np.vstack([middle.data for middle in self._middles]))
+        return np.asarray(np.concatenate(self._normal_speeds)[middles.query(points)[1]])
 
     def _curve(self, index: int) -> ShockCurve:
         """The spline as a polyline, bent in its end spans so as to reach its junctions exactly."""
