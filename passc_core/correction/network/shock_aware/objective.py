@@ -90,7 +90,8 @@ def losses(
     normal = (shocks.axes[:, 1].T - slope * shocks.axes[:, 0].T) * cosine
     ahead = torch.where(shocks.is_in_free_stream > 0, _FREE_STREAM, ahead)
     expected = residuals.behind_shock(ahead, normal, shocks.speed * cosine, gas)
-    jump = cauchy_loss(residuals.difference(behind, expected, gas), weights.outlier)
+    gaps = residuals.difference(behind, expected, gas) * shocks.weight
+    jump = cauchy_loss(gaps, weights.outlier)
 
     equations = _CONSERVATION * physics + _JUMP * jump + _SLIP * slip
     total = weights.data * data + leash + weights.equations * equations

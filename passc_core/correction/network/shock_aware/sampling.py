@@ -15,6 +15,8 @@ _STEP = 0.02
 """Widths. Over this the inputs are differenced, to follow a shock as it moves."""
 _LEADING_WEIGHT, _GREATEST_WEIGHT = 5.0, 4.0
 """For a point of a leading shock, on which all the flow behind depends; and at most for any other."""
+_NOSE_WEIGHT = 4.0
+"""On the jump where a leading shock is normal to the stream, which sets the stagnation pressure."""
 
 
 class Volumes[T](NamedTuple):
@@ -57,6 +59,7 @@ class ShockPoints[T](NamedTuple):
     axes: T
     speed: T
     is_in_free_stream: T
+    weight: T
 
 
 class Restraints[T](NamedTuple):
@@ -149,6 +152,7 @@ def _on_one_shock(
         system.by_shift(index, xi) / width,
         system.by_shift(index, xi, 1),
     )
+    facing = np.interp(xi, curve.xi, curve.normals[:, 0])
     samples = ShockPoints(
         ahead,
         behind - by_width * (moved_by_shift @ system.shifts)[:, None],
@@ -159,6 +163,7 @@ def _on_one_shock(
         np.broadcast_to(curve.axes, (len(xi), 2, 2)),
         np.interp(xi, curve.xi, curve.speed),
         in_free_stream(system.curves, points - 0.2 * across),
+        1 + curve.is_leading * (_NOSE_WEIGHT - 1) * facing**4,
     )
     if curve.is_leading:
         return samples, np.full(len(xi), _LEADING_WEIGHT)
