@@ -8,6 +8,7 @@ Errors are in density, as that benchmark defines them. The seconds leave out eac
 
 import sys
 from pathlib import Path
+from typing import Any
 
 from correction_cases import Case, solved
 from network_cases import density_errors, density_of, input_run, refined_run, truth_of
@@ -17,14 +18,14 @@ import passc_core.solver  # before anything else loads MPI
 from passc_core.runs.folder import Run
 
 _ERROR = "shock_layer_error_density"
-_REFINED_DEMOS = {
+_REFINED_DEMOS: dict[str, dict[str, Any]] = {
     "finer": {"mesh.refinement": 0.9},
     "steady-adapted": {"time.steady": True, "mesh.adapt": 2},
 }
 
 
 def with_fit(run: Run) -> Run:
-    return passc_core.train(run, {"training.preset": "shock-fit", "training.seed": 0})
+    return passc_core.train(run, {"training.preset": "shock-fit"})
 
 
 def report(name: str, run: Run, errors: list[float], refined: dict[str, Run]) -> None:

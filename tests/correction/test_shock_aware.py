@@ -21,6 +21,13 @@ from passc_core.geometry.interpolation import Interpolant
 from passc_core.runs.folder import Run
 
 PRESET = {"training.preset": "shock-aware"}
+OVER_FLOOR = {
+    "ahead": "symmetry",
+    "floor": "wall",
+    "outlet": "outflow",
+    "top": "farfield",
+    "inlet": "inflow",
+}
 NO_WORSE = ("standoff_error", "pitot_error", "front_roughness", "freestream_noise")
 
 
@@ -60,19 +67,12 @@ def test_the_free_stream_is_exact_and_the_uncorrected_part_is_the_input(shock_aw
 
 def test_a_diamonds_two_shocks_and_its_fan(tmp_path):
     write_su2(tmp_path / "mesh.su2", over_floor(half_diamond(10), 1.6, 0.9, 0.025))
-    kinds = {
-        "ahead": "symmetry",
-        "floor": "wall",
-        "outlet": "outflow",
-        "top": "farfield",
-        "inlet": "inflow",
-    }
     settings = {
         "mesh.file": str(tmp_path / "mesh.su2"),
         "freestream.mach": 2.5,
         "time.steady": True,
     }
-    run = passc_core.solve("demo", tmp_path / "run", settings | {"boundaries": kinds})
+    run = passc_core.solve("demo", tmp_path / "run", settings | {"boundaries": OVER_FLOOR})
     run = passc_core.train(run, PRESET | {"training.epochs": 15})
     points = np.random.default_rng(0).random((20_000, 2)) * (1.6, 0.9)
     exact = diamond(run.stream, 10)(points)[:, 0] * run.stream.density
@@ -126,14 +126,11 @@ def test_a_network_that_has_smeared_its_jump_away_is_not_offered(tube):
 
 def test_a_flow_with_no_shock_keeps_its_input_and_says_so(tmp_path):
     write_su2(tmp_path / "mesh.su2", over_floor(lambda x: -0.1 * x.clip(min=0), 1, 0.5, 0.05))
-    kinds = {
-        "ahead": "symmetry",
-        "floor": "wall",
-        "outlet": "outflow",
-        "top": "farfield",
-        "inlet": "inflow",
+    settings = {
+        "mesh.file": str(tmp_path / "mesh.su2"),
+        "time.steady": True,
+        "boundaries": OVER_FLOOR,
     }
-    settings = {"mesh.file": str(tmp_path / "mesh.su2"), "time.steady": True, "boundaries": kinds}
     run = passc_core.train(passc_core.solve("demo", tmp_path / "run", settings), PRESET)
     assert "just its input, as Shock Surface finds no shock" in run.correction().notes[0]
     nodes = run.anchors().mesh.points

@@ -68,7 +68,7 @@ def conservation(variables: Tensor, volumes: Volumes[Tensor], gas: Gas) -> Tenso
 
 
 def behind_shock(ahead: Tensor, normal: Tensor, speed: Tensor, gas: Gas) -> Tensor:
-    """Rankine and Hugoniot's state (NACA Report 1135, eqs. 93 and 94), at the normal Mach number
+    """Rankine and Hugoniot's state, by the normal-shock ratios of `physics.shocks` at the normal Mach number
 
         M = (u·n − V)/c
 
