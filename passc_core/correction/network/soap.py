@@ -61,7 +61,8 @@ class Soap:
         for side, axis in (("left", 1), ("right", 2)):
             image = state[f"{side}_moment"] @ state[side]
             order = (state[side] * image).sum(1).argsort(dim=1, descending=True)
-            state[side] = torch.linalg.qr(image.take_along_dim(order[:, None], 2)).Q
+            # Into the same memory, as a resumed training has: another layout would round otherwise.
+            state[side].copy_(torch.linalg.qr(image.take_along_dim(order[:, None], 2)).Q)
             state["square"] = state["square"].take_along_dim(order.unsqueeze(3 - axis), axis)
         state["mean"] = state["left"].mT @ mean @ state["right"]
 
