@@ -16,7 +16,8 @@ _STEP = 0.02
 _LEADING_WEIGHT, _GREATEST_WEIGHT = 5.0, 4.0
 """For a point of a leading shock, on which all the flow behind depends; and at most for any other."""
 _NOSE_WEIGHT = 4.0
-"""On the jump where a leading shock is normal to the stream, which sets the stagnation pressure."""
+"""On the jump where a leading shock meets the axis. The balances there grow as 1/y, and would outweigh it
+and lower the stagnation pressure."""
 
 
 class Volumes[T](NamedTuple):
@@ -163,7 +164,7 @@ def _on_one_shock(
         np.broadcast_to(curve.axes, (len(xi), 2, 2)),
         np.interp(xi, curve.xi, curve.speed),
         in_free_stream(system.curves, points - 0.2 * across),
-        1 + curve.is_leading * (_NOSE_WEIGHT - 1) * facing**4,
+        1 + (_NOSE_WEIGHT - 1) * facing**4 * (curve.is_leading and problem.flow.is_axisymmetric),
     )
     if curve.is_leading:
         return samples, np.full(len(xi), _LEADING_WEIGHT)
