@@ -2,6 +2,7 @@
 
 import json
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from passc_core import environment
-from passc_core.cases.loading import build_case, load_case
+from passc_core.cases.loading import load_case
+from passc_core.cases.schema import Case
+from passc_core.cases.training import training_settings
+from passc_core.cases.unused import check_unused
 from passc_core.errors import InputError
 from passc_core.files import write_text
-from passc_core.launching.mpi import solve_on_ranks
-from passc_core.runs.folder import METRICS, ORIGINAL, Run, is_run, open_run
+from passc_core.launching.mpi import launched_rank, solve_on_ranks
+from passc_core.progress import say
+from passc_core.runs.contents import run_files
+from passc_core.runs.folder import MANIFEST, METRICS, Run, is_run, open_run
 from passc_core.runs.methods import FEM
 from passc_core.runs.writing import locked
 
@@ -42,8 +48,9 @@ def solve(
     this on every rank and leave ``ranks`` at 1.
     """
     checked = load_case(os.fspath(case), settings)
-    if resume or not overwrite:
-        _refuse_if_imported(Path(folder))
+    for remark in check_case(checked, Path(folder), settings or {}, resume):
+        if not launched_rank():
+            say(remark)
     environment.require("solving")
     if checked.output.checkpoint or checked.initial.checkpoint:
         environment.require("checkpoints")
@@ -56,12 +63,15 @@ def solve(
     return open_run(folder)
 
 
-def _refuse_if_imported(folder: Path) -> None:
-    if (folder / ORIGINAL).is_file():
+def check_case(case: Case, folder: Path, settings: Mapping[str, Any], resume: bool) -> list[str]:
+    """Refuse what cannot be solved as asked, and return a sentence for each key without effect."""
+    run = open_run(folder) if resume and (folder / MANIFEST).exists() else None
+    if run and run.imported:
         raise InputError(
             f"{folder} holds an imported result, which PASSC's solver cannot continue; run passc "
             "train on it, or solve into another folder."
         )
+    return check_unused(case, settings, run.case if run else {})
 
 
 def import_result(
@@ -99,8 +109,11 @@ def train(
 
     path = _run(run).path
     with locked(path):
+        run_files(path).require_room([METRICS])
         run = add_correction(path, settings or {}, resume, overwrite)
-        write_text(run.file(METRICS), json.dumps(score_run(run, Settings()), indent=1) + "\n")
+        scores = json.dumps(score_run(run, Settings()), indent=1)
+        with run_files(path).writing(METRICS):
+            write_text(run.file(METRICS), scores + "\n")
     return run
 
 
@@ -111,10 +124,7 @@ def add_correction(path: Path, settings: Mapping[str, Any], resume: bool, overwr
             f"{foreign[0]} cannot change once a case is solved; set only training.* keys here."
         )
     run = open_run(path)
-    stored = run.case.get("training", {})
-    if resume and run.corrections and not run.corrections[-1].finished:
-        stored = run.corrections[-1].settings
-    training = build_case({"training": stored}, settings, str(path)).training
+    training = training_settings(run, settings, resume)
     if training.also:
         raise InputError(
             "training.also is for passc run, and passc train makes one correction; run it once "
@@ -156,6 +166,7 @@ def probe(
 
     ``field`` is fem, network, shock-fit, or passc for the latest correction.
     The points are (n, 2); or (n, 3), which an imported run needs if its plane lies askew.
+    Each note on the solve, such as that it did not converge, comes as a `UserWarning`.
     """
     from passc_core.fields.run_fields import arrays_at, probe_run
 
@@ -172,6 +183,8 @@ def probe(
     arrays = arrays_at(
         run, in_space, lambda at: probe_run(run, at, field, time) / run.stream.scales
     )
+    for note in run.solve_notes:
+        warnings.warn(note, stacklevel=2)
     unknown = np.full((len(places), 3), np.nan)
     velocity = dict(zip("xyz", arrays.get("velocity", unknown).T))
     return {

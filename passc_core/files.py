@@ -21,7 +21,7 @@ _MARKS = (
 
 
 def remove(path: Path) -> None:
-    """Delete a file or folder if it exists. A link is removed, never followed."""
+    """Delete a draft, be it a file or a folder. What has a real name goes through an `Inventory`."""
     if path.is_dir() and not path.is_symlink():
         shutil.rmtree(path)
     else:
@@ -34,32 +34,40 @@ def draft_of(path: Path) -> Path:
 
 
 def publish(draft: Path, path: Path) -> None:
-    """Give a complete file or folder its real name."""
-    if draft.is_dir():
-        remove(path)
-    else:
-        with draft.open("r+b") as stream:  # Windows flushes only a file that is open for writing
-            os.fsync(stream.fileno())
+    """Give a complete file its real name."""
+    with draft.open("r+b") as stream:  # Windows flushes only a file that is open for writing
+        os.fsync(stream.fileno())
     draft.replace(path)
 
 
+def write_failure(path: Path, reason: object) -> ComputationError:
+    return ComputationError(
+        f"Could not write {path} ({reason}); free some disk space or check the permissions, then "
+        "run again (a solve or training continues with --resume)."
+    )
+
+
 @contextmanager
-def atomic(path: Path) -> Iterator[Path]:
-    """Yield a draft path to write. It replaces ``path`` only if the block completes."""
+def drafting(path: Path) -> Iterator[Path]:
+    """Yield the draft of ``path``. Whatever the block does not publish is removed."""
     draft = draft_of(path)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         remove(draft)
         try:
             yield draft
-            publish(draft, path)
         finally:
             remove(draft)
     except OSError as error:
-        raise ComputationError(
-            f"Could not write {path} ({error.strerror or error}); free some disk space or check "
-            "the permissions, then run again (a solve or training continues with --resume)."
-        ) from error
+        raise write_failure(path, error.strerror or error) from error
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a draft path to write. It replaces ``path`` only if the block completes."""
+    with drafting(path) as draft:
+        yield draft
+        publish(draft, path)
 
 
 def write_text(path: Path, text: str) -> None:

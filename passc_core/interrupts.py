@@ -1,11 +1,16 @@
-"""Turning Ctrl-C and SIGTERM into a request, so that long work stops where it can be saved."""
+"""Ctrl-C and SIGTERM: long work stops where it can be saved, and no child process is left behind."""
 
 import signal
+import subprocess
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from passc_core.errors import PasscError
+
+_GRACE = 5.0
+"""Seconds that a child gets to end by itself before it is killed."""
 
 
 class Interrupted(PasscError):
@@ -15,16 +20,48 @@ class Interrupted(PasscError):
 
 
 @contextmanager
+def _handled_by(handler: Callable[..., None]) -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    previous = [signal.signal(number, handler) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, earlier in zip(numbers, previous):
+            signal.signal(number, signal.SIG_DFL if earlier is None else earlier)
+
+
+@contextmanager
 def deferred_interrupts() -> Iterator[threading.Event]:
     """Yield an event that SIGINT or SIGTERM sets instead of ending the process."""
     requested = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
+    with _handled_by(lambda *_: requested.set()):
         yield requested
-        return
-    numbers = (signal.SIGINT, signal.SIGTERM)
-    previous = [signal.signal(number, lambda *_: requested.set()) for number in numbers]
-    try:
-        yield requested
-    finally:
-        for number, handler in zip(numbers, previous):
-            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+
+@contextmanager
+def raised_interrupts() -> Iterator[None]:
+    """SIGINT or SIGTERM raises `Interrupted`, so that every ``finally`` on the way out is run."""
+
+    def stop(*_: object) -> None:
+        raise Interrupted("Stopped before the end; run the command again to finish it.")
+
+    with _handled_by(stop):
+        yield
+
+
+@contextmanager
+def child_process(command: Sequence[str], **options: Any) -> Iterator[subprocess.Popen[str]]:
+    """`subprocess.Popen`, but the child ends when the block does, however that comes about."""
+    with raised_interrupts(), subprocess.Popen(command, **options) as child:
+        try:
+            yield child
+        finally:
+            with deferred_interrupts():
+                child.terminate()
+                try:
+                    child.wait(_GRACE)
+                except subprocess.TimeoutExpired:
+                    child.kill()

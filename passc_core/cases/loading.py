@@ -1,9 +1,9 @@
 """From a built-in name or a TOML file, plus overrides, to a checked case."""
 
 import re
+import reprlib
 import tomllib
 from collections.abc import Iterable, Mapping
-from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from passc_core.files import read_text
 
 BUILTIN = Path(__file__).parent / "builtin"
 SIZE_LIMIT = 2**20
+_DEEPEST = 100  # dots in a line; parsing a key takes time and memory as the square of its parts
 _PATH_KEYS = ("mesh.file", "initial.checkpoint")
 _STATE = ("density", "temperature", "pressure")
 _DISPLACES = {
@@ -24,6 +25,7 @@ _DISPLACES = {
     "gas.name": ["gas.gamma", "gas.gas_constant"],
     "training.preset": ["training.also"],
 }
+_BRIEFLY = reprlib.Repr(maxlevel=2, maxstring=60, maxother=60)
 _SWITCH = re.compile(
     r"^([\w. \t]+=[ \t]*)(true|false)(?=[ \t]*(#|$))", re.IGNORECASE | re.MULTILINE
 )
@@ -68,8 +70,15 @@ def load_case(source: str | Path, overrides: Mapping[str, Any] | None = None) ->
             f"There is no case file or built-in case {source}; "
             f"{suggestion(str(source), builtin_names())}"
         )
+    text = read_text(path, SIZE_LIMIT)
+    for number, line in enumerate(text.splitlines(), 1):
+        if line.partition("#")[0].count(".") > _DEEPEST:
+            raise InputError(
+                f"{path}, line {number}: this key is nested too deeply; write a [section] line, and "
+                "key = value lines under it."
+            )
     try:
-        content = _parse_toml(read_text(path, SIZE_LIMIT))
+        content = _parse_toml(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path} is not valid TOML: {error}; write each setting as key = value, with text in "
@@ -84,14 +93,14 @@ def load_case(source: str | Path, overrides: Mapping[str, Any] | None = None) ->
 
 def build_case(content: Mapping[str, Any], overrides: Mapping[str, Any], origin: str) -> Case:
     """Check ``content`` with dotted-key ``overrides`` laid over it. Messages name ``origin``."""
-    merged = deepcopy(dict(content))
+    merged = {name: _copy(section) for name, section in content.items()}
     _drop_displaced(merged, overrides)
     for key, value in overrides.items():
         if key in _PATH_KEYS and isinstance(value, str | Path):
             value = _absolute(value, Path.cwd())
         section, _, name = key.partition(".")
         if not name:
-            merged[section] = deepcopy(value)
+            merged[section] = _copy(value)
         elif isinstance(merged.setdefault(section, {}), dict):
             merged[section][name] = value
     if isinstance(version := merged.get("version"), int) and version > 1:
@@ -107,6 +116,11 @@ def build_case(content: Mapping[str, Any], overrides: Mapping[str, Any], origin:
             "--set" if any(key in (name, name.partition(".")[0]) for name in overrides) else origin
         )
         raise InputError(f"{where}: {_explain(key, problem)}") from None
+
+
+def _copy(section: Any) -> Any:
+    """A case has two levels. Anything deeper is a mistake, and may be too deep to copy."""
+    return dict(section) if isinstance(section, dict) else section
 
 
 def _drop_displaced(content: dict[str, Any], overrides: Mapping[str, Any]) -> None:
@@ -159,4 +173,4 @@ def _explain(key: str, problem: Mapping[str, Any]) -> str:
     need = need.replace("a boolean", "true or false").replace("a integer", "a whole number")
     if key == "freestream.mach" and problem["type"] == "greater_than":
         need += ", as PASSC solves supersonic flow"
-    return f"{key} is {repr(value)[:60]}; it must be {need}."
+    return f"{key} is {_BRIEFLY.repr(value)[:60]}; it must be {need}."

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
@@ -45,7 +46,7 @@ def measure(
 @reads_a_result
 def wall(source: Source, options: dict[str, Any], field: Field = FieldName.fem) -> None:
     """Print the pressure on each body's wall as CSV, in the data's units."""
-    from passc_core.measures.sources import correction_notes, measure_source, settings_from
+    from passc_core.measures.sources import measure_source, run_notes, settings_from
     from passc_core.measures.wall import find_wall_pressures
 
     time = options.pop("time")
@@ -54,7 +55,7 @@ def wall(source: Source, options: dict[str, Any], field: Field = FieldName.fem) 
         walls = find_wall_pressures(measurement.detection)
     except FeatureNotFound as reason:
         raise InputError(f"{source}: {reason}") from None
-    for note in [*correction_notes(source, field), *measurement.notes]:
+    for note in [*run_notes(source, field), *measurement.notes]:
         print(note, file=sys.stderr)
     print(",".join(["body", *"xyz", *walls[0].arrays]))
     for number, each in enumerate(walls):
@@ -82,7 +83,10 @@ def probe(
 
     run = passc_core.open_run(folder)
     places = read_points(points, run.placement.coordinates, in_metres=not run.imported)
-    columns = passc_core.probe(run, places, str(field), time)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # printed plainly below
+        columns = passc_core.probe(run, places, str(field), time)
+    for note in run.solve_notes:
+        print(note, file=sys.stderr)
     print(",".join(columns))
     _print_rows(columns.values())
 

@@ -20,6 +20,8 @@ _TITLES = {
     "speed_uncertainty": "±",
     "rankine_hugoniot_mismatch": "Mismatch",
 }
+_MARKS = (b'Name="rankine_hugoniot_mismatch"', b'<Piece NumberOfPoints="0"')
+"""By which an earlier output, with shocks or without, is known. No other file is replaced."""
 
 
 @reads_a_result
@@ -41,7 +43,7 @@ def shocks(
     from passc_core.features.shocks import LEAST_PRESSURE_RATIO, find_shocks
     from passc_core.measures import shock_list
     from passc_core.measures.scoring import without_nan
-    from passc_core.measures.sources import correction_notes, read_source, settings_from
+    from passc_core.measures.sources import read_source, run_notes, settings_from
     from passc_core.reading.datasets import metadata_of
     from passc_core.reading.formats.stamps import TIME, notes_of
     from passc_core.runs.frames import write_grid
@@ -64,7 +66,7 @@ def shocks(
             "gamma": found.gamma.value,
             "gamma_source": found.gamma.source or None,
             "notes": [
-                *correction_notes(source, field),
+                *run_notes(source, field),
                 *notes_of(data),
                 *shock_list.shock_notes(found),
             ],
@@ -86,3 +88,7 @@ def _check_output(output: Path, source: Path) -> None:
         raise InputError(f"{output} is not a .vtp file; give a name such as shocks.vtp.")
     if output.resolve() == source.resolve():
         raise InputError(f"{output} is the result itself; give another name for the shocks.")
+    if output.exists() and not any(mark in output.read_bytes() for mark in _MARKS):
+        raise InputError(
+            f"{output} exists and is not from passc shocks; move it, or give another name."
+        )

@@ -9,12 +9,14 @@ from typing import Any
 
 import passc_core
 from passc_core import environment
+from passc_core.api import check_case
 from passc_core.cases.loading import load_case
 from passc_core.cases.schema import Case
 from passc_core.cli.tables import print_rows
 from passc_core.errors import ComputationError, InputError
 from passc_core.files import write_text
 from passc_core.progress import say
+from passc_core.runs.contents import sweep_files
 from passc_core.runs.methods import method_of
 
 _FORCES = ("lift_coefficient", "drag_coefficient", "moment_coefficient", "reference_length")
@@ -43,8 +45,13 @@ def run_sweep(
     from passc_core.reporting.incidence import forces_chart
 
     jobs = _jobs(cases, machs, angles, settings)
-    for job in jobs.values() if train else ():
-        environment.require_training(job.case.training.preset)
+    for name, job in jobs.items():
+        check_case(job.case, folder / name, job.settings, resume=True)
+        if train:
+            environment.require_training(job.case.training.preset)
+    files, outputs = sweep_files(folder), ["sweep.csv", "standoff.png"]
+    outputs += ["forces.csv", "forces.png"] if angles else []
+    files.require_room(outputs)
 
     rows, forces, failed = [], [], []
     curves: dict[str, list[dict[str, Any]]] = {}
@@ -62,12 +69,14 @@ def run_sweep(
                 label = f"{job.series}, body {number}" if len(bodies) > 1 else job.series
                 curves.setdefault(label, []).append(row)
 
-    _write_csv(folder / "sweep.csv", rows)
     bodies = {"sphere" if job.case.mesh.axisymmetric else "cylinder" for job in jobs.values()}
-    standoff_chart(rows, folder / "standoff.png", sorted(bodies))
-    if angles:
-        _write_csv(folder / "forces.csv", forces)
-        forces_chart(curves, folder / "forces.png")
+    files.discard_all(keep=outputs)  # the forces of an earlier sweep
+    with files.writing(*outputs):
+        _write_csv(folder / "sweep.csv", rows)
+        standoff_chart(rows, folder / "standoff.png", sorted(bodies))
+        if angles:
+            _write_csv(folder / "forces.csv", forces)
+            forces_chart(curves, folder / "forces.png")
     print_rows(forces if angles else [_with_method(row) for row in rows])
     if failed:
         raise ComputationError(

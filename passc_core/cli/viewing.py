@@ -11,6 +11,7 @@ from typer import Argument, Option
 
 from passc_core.cli.options import OptionalField, Source, Sources, reads_a_result
 from passc_core.errors import InputError
+from passc_core.interrupts import raised_interrupts
 from passc_core.launching import paraview
 
 State = StrEnum("State", ["inspection", "comparison", "differences", "surface", "shocks"])
@@ -86,11 +87,13 @@ def render(
     from passc_core.reporting import report
 
     time, chosen = options.pop("time"), field and str(field)
-    if len(sources) == 1:
-        paraview.find("pvpython")
-        paths = report.render(sources[0], output, settings_from(**options), time, chosen)
-    else:
-        paths = report.render_comparison(sources, output, settings_from(**options), time, chosen)
+    settings = settings_from(**options)
+    with raised_interrupts():
+        if len(sources) == 1:
+            paraview.find("pvpython")
+            paths = report.render(sources[0], output, settings, time, chosen)
+        else:
+            paths = report.render_comparison(sources, output, settings, time, chosen)
     print(*paths, sep="\n")
 
 

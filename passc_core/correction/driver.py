@@ -1,5 +1,6 @@
 """One correction from start to end: choose the method, run it, and store the corrected field."""
 
+import os
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -11,13 +12,14 @@ from passc_core.correction.method import Method, Outcome, Trainer
 from passc_core.errors import InputError
 from passc_core.fields.models import UncorrectedField
 from passc_core.fields.run_fields import CORRECTED, CorrectedField
-from passc_core.files import remove
 from passc_core.geometry.subdivision import with_jumps
 from passc_core.geometry.vtk_arrays import add_arrays
 from passc_core.progress import say
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.archives import CORRECTION_VERSIONS, FIT_VERSION, write_archive
+from passc_core.runs.contents import run_files
 from passc_core.runs.folder import (
+    CORRECTION_FILES,
     CORRECTIONS,
     FIELD,
     METRICS,
@@ -28,6 +30,7 @@ from passc_core.runs.folder import (
 )
 from passc_core.runs.frames import write_grid
 from passc_core.runs.methods import SHOCK_AWARE, SHOCK_FIT, method_of
+from passc_core.runs.writing import discard_figures
 
 type Corrector = Callable[[Run, Anchors, TrainingSettings, Trainer], Outcome]
 
@@ -39,22 +42,29 @@ def train(run: Run, settings: TrainingSettings, resume: bool, overwrite: bool) -
     anchors = run.anchors()
     if not anchors.stepping.get("steps"):
         raise InputError(f"{run.path} has taken no step yet; finish it with passc solve --resume.")
-    correct = _corrector(settings)
     same = [c for c in run.corrections if _is_same(c, settings, anchors.fingerprint)]
     finished, unfinished = ([c for c in same if c.finished == state] for state in (True, False))
-    if resume and unfinished:
-        correction = unfinished[-1]
-        correction.notes = []
-    elif finished and not overwrite:
+    saved = [c for c in unfinished if run.file(c.folder, TRAINING_STATE).exists()]
+    if finished and not overwrite and not (resume and unfinished):
         correction = finished[-1]
         noun = correction.method.noun
         say(f"{run.path} has a {noun} made with these settings; it is the one in use now.")
+        correction.preset, correction.settings = settings.preset, settings.model_dump()
+        _select(run, correction, [], is_new=False)
+        return
+    if saved and not (resume or overwrite):
+        raise InputError(
+            f"{run.path} holds an unfinished {saved[-1].method.noun} with these settings; continue "
+            "it with --resume, or start again with --overwrite."
+        )
+    correct = _corrector(settings)
+    if resume and unfinished:
+        correction = (saved or unfinished)[-1]
+        correction.preset, correction.settings = settings.preset, settings.model_dump()
+        correction.notes = []
     else:
         correction = _new_correction(run, settings, anchors.fingerprint)
-    correction.preset, correction.settings = settings.preset, settings.model_dump()
-    if correction.finished:
-        _select(run, correction, [])
-        return
+    run_files(run.path).claim(*(f"{correction.folder}/{name}" for name in CORRECTION_FILES))
 
     outcome = correct(run, anchors, settings, partial(_iterate, run, correction, settings))
     version = CORRECTION_VERSIONS.get(outcome.kind, FIT_VERSION)
@@ -62,8 +72,12 @@ def train(run: Run, settings: TrainingSettings, resume: bool, overwrite: bool) -
     write_archive(run.file(correction.folder, NETWORK), header, outcome.arrays)
     _store_field(run, correction)
     correction.finished, correction.notes = True, outcome.notes
-    _select(run, correction, [other for other in same if other is not correction])
-    remove(run.file(correction.folder, TRAINING_STATE))
+    _select(run, correction, [other for other in same if other is not correction], is_new=True)
+    unwritten = [
+        name for name in CORRECTION_FILES if not run.file(correction.folder, name).exists()
+    ]
+    spent = [f"{correction.folder}/{name}" for name in (TRAINING_STATE, *unwritten)]
+    run_files(run.path).discard(*spent)
 
 
 def _is_same(correction: Correction, settings: TrainingSettings, fingerprint: str) -> bool:
@@ -98,25 +112,29 @@ def _corrector(settings: TrainingSettings) -> Corrector:
 
 def _new_correction(run: Run, settings: TrainingSettings, fingerprint: str) -> Correction:
     number = 1 + max((int(c.folder.rpartition("/")[2]) for c in run.corrections), default=0)
-    correction = Correction(
-        f"{CORRECTIONS}/{number}", settings.model_dump(), fingerprint, settings.preset
-    )
-    remove(run.file(correction.folder))
+    while os.path.lexists(run.path / CORRECTIONS / str(number)):  # the user has files there
+        number += 1
+    folder = f"{CORRECTIONS}/{number}"
+    run_files(run.path).require_room([f"{folder}/{NETWORK}"])
+    correction = Correction(folder, settings.model_dump(), fingerprint, settings.preset)
     run.corrections.append(correction)
     run.libraries |= environment.training_versions(settings.preset)
     run.save()
     return correction
 
 
-def _select(run: Run, correction: Correction, superseded: list[Correction]) -> None:
+def _select(run: Run, correction: Correction, superseded: list[Correction], is_new: bool) -> None:
+    """Make it the latest. The scores and the figures then no longer describe the run."""
+    files = run_files(run.path)
+    files.discard(METRICS)
+    if is_new or correction is not run.latest(correction.method.field):
+        discard_figures(run.path)
     run.corrections = [
         c for c in run.corrections if c is not correction and c not in superseded
     ] + [correction]
     run.case["training"] = correction.settings
-    remove(run.file(METRICS))
     run.save()
-    for other in superseded:
-        remove(run.file(other.folder))
+    files.discard(*(name for other in superseded for name in files.listed(other.folder)))
 
 
 def _iterate(

@@ -24,7 +24,7 @@ class Loop:
         self._steps, self.seconds = 0, 0.0
         self._history: list[dict[str, Any]] = []
         if (folder / TRAINING_STATE).exists():
-            cure = "run passc train again without --resume"
+            cure = "run passc train again with --overwrite in place of --resume"
             with read_archive(folder / TRAINING_STATE, cure) as (header, arrays):
                 if header["kind"] == method.kind:
                     method.restore(header["method"], arrays)

@@ -26,6 +26,7 @@ from passc_core.reading.flow import Flow
 from passc_core.reading.settings import AXISYMMETRIC, Settings
 from passc_core.runs import writing
 from passc_core.runs.anchors import Anchors
+from passc_core.runs.contents import run_files
 from passc_core.runs.folder import ANCHORS, MANIFEST, ORIGINAL, SERIES, Run, is_run
 from passc_core.runs.frames import write_grid, write_series
 from passc_core.runs.imported import OPTIONS
@@ -40,7 +41,7 @@ def import_result(
     overwrite: bool,
 ) -> Run:
     """``gas`` names the gas of a result that is in chemical equilibrium."""
-    _require_room(source, folder, overwrite)
+    _require_room(source, folder, gas, overwrite)
     measurement = _accepted(source, settings, time)
     detection, flow = measurement.detection, measurement.flow
     stream, mirror = flow.stream, _mirror(detection)
@@ -60,27 +61,31 @@ def import_result(
     run.boundaries = {kind: kind for kind in mesh.tags}
 
     with writing.locked(folder):
-        _require_room(source, folder, overwrite)
+        _require_room(source, folder, gas, overwrite)
         writing.clear(folder)
+        files = run_files(folder)
+        run.frames[0].file = files.free_name(run.frames[0].file)
+        files.claim(*_files_of(gas), run.frames[0].file)
         write_grid(run.file(ORIGINAL), _original(measurement))
         write_grid(run.file(run.frames[0].file), frame)
-        write_series(run.file(SERIES), [(run.frames[0].time, run.frames[0].file)])
         Anchors(mesh, np.zeros(1), states[None], {"steps": 1}).save(run.file(ANCHORS))
         run.save()
+        write_series(run.file(SERIES), [(run.frames[0].time, run.frames[0].file)])
     return run
 
 
-def _require_room(source: Path, folder: Path, overwrite: bool) -> None:
+def _files_of(gas: str | None) -> list[str]:
+    return [*writing.core_files(has_gas_table=gas is not None), ORIGINAL]
+
+
+def _require_room(source: Path, folder: Path, gas: str | None, overwrite: bool) -> None:
     if is_run(source) and (source.is_file() or (source / MANIFEST).is_file()):
         raise InputError(f"{source} is a run already; give it to passc train as it is.")
-    present = writing.existing_contents(folder)
-    if any(path.resolve() in (source.resolve(), *source.resolve().parents) for path in present):
-        raise InputError(f"{source} is part of the run in {folder}; choose another folder.")
-    if present and not overwrite:
-        held = "a run" if present[0].name == MANIFEST else present[0].name
-        raise InputError(
-            f"{folder} already holds {held}; replace it with --overwrite, or choose another folder."
-        )
+    place = source.resolve()
+    for path in ((folder / name).resolve() for name in run_files(folder).present()):
+        if place == path or (place == path.parent and place.suffix == ".bp"):
+            raise InputError(f"{source} is part of the run in {folder}; choose another folder.")
+    writing.require_room(folder, _files_of(gas), overwrite)
 
 
 def _accepted(source: Path, settings: Settings, time: float | None) -> Measurement:

@@ -5,13 +5,14 @@ import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 from passc_core.bundled import PACKAGE, PLUGINS
 from passc_core.errors import ComputationError, InputError
+from passc_core.interrupts import child_process
 from passc_core.launching import systems
 
 SITE = Path(__file__).with_name("site")
@@ -79,18 +80,15 @@ def virtual_display() -> Iterator[dict[str, str]]:
         "tcp",
         "-noreset",
     ]
-    with subprocess.Popen(
+    with child_process(
         command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, encoding="ascii"
     ) as server:
-        try:
-            number = server.stdout.readline().strip() if server.stdout else ""
-            if not number:
-                raise ComputationError(
-                    "Xvfb did not start; check that /tmp is writable, or set DISPLAY."
-                )
-            yield {"DISPLAY": f":{number}"}
-        finally:
-            server.terminate()
+        number = server.stdout.readline().strip() if server.stdout else ""
+        if not number:
+            raise ComputationError(
+                "Xvfb did not start; check that /tmp is writable, or set DISPLAY."
+            )
+        yield {"DISPLAY": f":{number}"}
 
 
 def run_pvpython(arguments: Sequence[str], ranks: int = 1) -> int:
@@ -98,9 +96,8 @@ def run_pvpython(arguments: Sequence[str], ranks: int = 1) -> int:
     command = [find("pvpython")] if ranks == 1 else _pvbatch_on(ranks, environment)
     with ExitStack() as stack:
         display = {} if has_display() else stack.enter_context(virtual_display())
-        return subprocess.run(
-            [*command, *arguments], env=environment | display, check=False
-        ).returncode
+        with child_process([*command, *arguments], env=environment | display) as process:
+            return process.wait()
 
 
 def _pvbatch_on(ranks: int, environment: dict[str, str]) -> list[str]:
@@ -116,12 +113,12 @@ def _pvbatch_on(ranks: int, environment: dict[str, str]) -> list[str]:
     return [mpiexec, "-n", str(ranks), pvbatch.name]
 
 
-def run_job(job: dict[str, Any]) -> Iterator[str]:
+def run_job(job: dict[str, Any]) -> Generator[str]:
     """Run one of our own jobs in pvpython, and yield the lines that it prints."""
     command = [find("pvpython"), "--dr", str(JOB_SCRIPT)]
     with (
         virtual_display() as display,
-        subprocess.Popen(
+        child_process(
             command,
             env=plugin_environment(job) | display,
             stdout=subprocess.PIPE,
@@ -134,6 +131,7 @@ def run_job(job: dict[str, Any]) -> Iterator[str]:
         for line in process.stdout or ():
             last = line.strip() or last
             yield line
+        process.wait()
     if process.returncode:
         raise ComputationError(
             f"ParaView failed to draw ({last[:200]}); run passc doctor to see what it lacks."
@@ -146,6 +144,5 @@ def open_gui(job: dict[str, Any]) -> int:
         raise InputError(
             "There is no display for ParaView's window; use a desktop session, or passc render."
         )
-    return subprocess.run(
-        [program, f"--script={JOB_SCRIPT}"], env=plugin_environment(job), check=False
-    ).returncode
+    with child_process([program, f"--script={JOB_SCRIPT}"], env=plugin_environment(job)) as gui:
+        return gui.wait()

@@ -137,16 +137,13 @@ def score_run(run: Run, settings: Settings, time: float | None = None) -> dict[s
     fem = score(measurement, band)
     card: dict[str, Any] = {FEM: fem, "reference": references(measurement)}
     if run.frame_at(time) != run.frame_at():
+        fem["notes"] = [*run.provenance.changes, *fem["notes"]]
         return without_nan(card)
     detection, boxes = measurement.detection, None
     if detection.seen_geometry == PLANE and detection.is_perfect:
         boxes = held_out_boxes(anchors, run.stream)
         fem.update(box_residuals(AnchorField(anchors).states, boxes, run.stream))
-    of_the_solve, unusable = list(run.solve.notes), []
-    if run.solve.status in ("running", "interrupted"):
-        of_the_solve.append(
-            f"The solve has not finished; these values are at t = {run.frame_at().time:g} s."
-        )
+    of_the_solve, unusable = run.solve_notes, []
     for field in METHOD_FOR:
         correction = run.latest(field)
         if correction is None:

@@ -45,12 +45,15 @@ def require_run_for(source: Path, field: str) -> None:
         )
 
 
-def correction_notes(source: Path, field: str) -> list[str]:
-    """For output that has no heading: which method's field it is, and what that method noted."""
-    if field == FEM:
+def run_notes(source: Path, field: str) -> list[str]:
+    """For output that has no heading: a correction's method and its notes, then those of the solve."""
+    if not is_run(source):
         return []
-    correction = open_run(source).correction(field)
-    return [f"Method: {correction.method.title}.", *correction.notes]
+    run = open_run(source)
+    if field == FEM:
+        return run.solve_notes
+    correction = run.correction(field)
+    return [f"Method: {correction.method.title}.", *correction.notes, *run.solve_notes]
 
 
 def read_source(source: Path, time: float | None = None, field: str = FEM) -> Any:

@@ -2,6 +2,7 @@
 
 import json
 import math
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -111,9 +112,10 @@ def draw_panels(sheets: list[Sheet], scratch: Path) -> None:
             )
     plan = scratch / "plan.json"
     plan.write_text(json.dumps(sorted(entries, key=lambda e: e["grid"])), encoding="utf-8")
-    with progress("Drawing") as report:
+    job = paraview.run_job({"task": "draw", "plan": str(plan)})
+    with progress("Drawing") as report, closing(job) as lines:
         drawn = 0
-        for line in paraview.run_job({"task": "draw", "plan": str(plan)}):
+        for line in lines:
             drawn += line.startswith("drawn")
             report(drawn / len(entries), f"{drawn} of {len(entries)} panels")
 

@@ -1,5 +1,6 @@
 """``passc render``: every figure of a result, and one HTML page that holds them all."""
 
+import shutil
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from passc_core.fields.run_fields import is_uncorrected, require_stored_at
+from passc_core.files import atomic
 from passc_core.measures.measurement import Measurement
 from passc_core.measures.scoring import measure_run, score_measurement, score_run
 from passc_core.measures.sources import measure_source
@@ -18,7 +20,9 @@ from passc_core.reporting.page import write_page
 from passc_core.reporting.panels import Sheet, compose, draw_panels, save, save_animation
 from passc_core.reporting.sheets import Sheets
 from passc_core.reporting.shocks import shock_map
-from passc_core.runs.folder import HISTORY, Correction, Run, is_run, open_run
+from passc_core.runs.contents import PAGES, figure_files
+from passc_core.runs.folder import FIGURES, HISTORY, Correction, Run, is_run, open_run
+from passc_core.runs.inventory import Inventory
 from passc_core.runs.methods import FEM, FEM_CREDIT, METHOD_FOR, json_key
 from passc_core.views.framing import Framing
 
@@ -48,34 +52,61 @@ def render(
         results = {scorecard.FILE_TITLE: measure_source(source, settings, time, field or FEM)}
         times = []
         card, title = score_measurement(results[scorecard.FILE_TITLE]), source.resolve().name
-    output = output or (run.path / "figures" if run else Path(f"{Path(title).stem}-figures"))
+    output = output or (run.path / FIGURES if run else Path(f"{Path(title).stem}-figures"))
     output.mkdir(parents=True, exist_ok=True)
+    files = figure_files(output)
+    files.require_room([PAGES["report"]])
 
     with tempfile.TemporaryDirectory(prefix="passc-") as scratch:
-        plan = Sheets(results, Path(scratch))
+        plan, drafts = Sheets(results, Path(scratch)), Path(scratch, "figures")
         sheets, frames = plan.figures(), plan.animation(run, times) if run and times[1:] else []
+        files.require_room(f"{sheet.name}.png" for sheet in sheets)  # before the long wait
         draw_panels(sheets + frames, Path(scratch))
         figures = [
-            (caption, save(figure, output / f"{name}.png"))
+            (caption, save(figure, drafts / f"{name}.png"))
             for name, caption, figure in figures_of(results, sheets, is_chosen=bool(field))
         ]
         histories = {c.method: run.file(c.folder, HISTORY) for c in corrections} if run else {}
         # A method that declines at once, or that does not iterate, has none.
         if histories := {method: path for method, path in histories.items() if path.exists()}:
             curves = charts.training_curves(histories)
-            figures.append(("Convergence", save(curves, output / "training.png")))
+            figures.append(("Convergence", save(curves, drafts / "training.png")))
         if frames:
-            figures.append(("Density over time", save_animation(frames, output / "animation.gif")))
-    summary = [scorecard.caption(card), *_what_is_shown(plan.framing)]
+            figures.append(("Density over time", save_animation(frames, drafts / "animation.gif")))
+        summary, credits = _summary(run, card, plan.framing, corrections, results)
+        page, rows = drafts / PAGES["report"], scorecard.table(card)
+        write_page(page, title, scorecard.notes(card), summary, rows, figures, credits)
+        return _deliver([*(path for _, path in figures), page], files)
+
+
+def _summary(
+    run: Run | None,
+    card: dict[str, Any],
+    framing: Framing,
+    corrections: list[Correction],
+    results: dict[str, Measurement],
+) -> tuple[list[str], list[str]]:
+    """The sentences above the page's table, and the credits at its foot."""
+    summary = [scorecard.caption(card), *_what_is_shown(framing)]
     summary += [
         f"{c.method.title}: the field is the FEM's everywhere, so it is not drawn."
         for c in corrections
         if c.method.title not in results
     ]
     credits = [FEM_CREDIT] * bool(run and not run.imported) + [c.method.credit for c in corrections]
-    page, rows = output / "report.html", scorecard.table(card)
-    write_page(page, title, scorecard.notes(card), summary, rows, figures, credits)
-    return [*(path for _, path in figures), page]
+    return summary, credits
+
+
+def _deliver(drafts: list[Path], files: Inventory) -> list[Path]:
+    """Put a whole set of figures in place of the earlier set, so that the two never mix."""
+    names = [draft.name for draft in drafts]
+    files.require_room(names)
+    files.discard_all()
+    with files.writing(*names):
+        for draft in drafts:
+            with atomic(files.folder / draft.name) as copy:
+                shutil.copyfile(draft, copy)
+    return [files.folder / name for name in names]
 
 
 def _card_of(
@@ -108,15 +139,16 @@ def render_comparison(
     figure = overlay(dict(zip(labels, results.values())), compared["mesh_study"])
     output = output or Path("comparison-figures")
     output.mkdir(parents=True, exist_ok=True)
-    picture, page = save(figure, output / "comparison.png"), output / "comparison.html"
-    write_page(
-        page,
-        ", ".join(results),
-        comparison.notes(compared),
-        comparison.verdict(compared),
-        comparison.table(compared),
-        [("The results overlaid, each about its own nose", picture)],
-    )
+    picture, page = output / "comparison.png", output / PAGES["comparison"]
+    with figure_files(output, "comparison").writing(picture.name, page.name):
+        write_page(
+            page,
+            ", ".join(results),
+            comparison.notes(compared),
+            comparison.verdict(compared),
+            comparison.table(compared),
+            [("The results overlaid, each about its own nose", save(figure, picture))],
+        )
     return [picture, page]
 
 

@@ -50,12 +50,13 @@ CHECKPOINT = "checkpoint.bp"
 METRICS = "metrics.json"
 CORRECTIONS = "corrections"
 GAS_TABLE = "gas.npz"
-CONTENTS = (MANIFEST, ANCHORS, GAS_TABLE, SERIES, FRAMES, VTX, CHECKPOINT, METRICS, CORRECTIONS)
+FIGURES = "figures"
 
 NETWORK = "network.npz"
 FIELD = "passc.vtu"
 HISTORY = "history.csv"
 TRAINING_STATE = "training.npz"
+CORRECTION_FILES = (NETWORK, FIELD, HISTORY, TRAINING_STATE)
 
 
 @dataclass
@@ -74,6 +75,18 @@ class Solve:
     seconds: float = 0.0
     settled: bool | None = None
     notes: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Provenance:
+    """What a solution was made from, beyond its case's keys. Earlier releases recorded none of it.
+
+    ``input`` is the fingerprint of the user's mesh or checkpoint, and ``changes`` has a sentence for
+    each setting that was changed part of the way through.
+    """
+
+    input: str | None = None
+    changes: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -109,6 +122,7 @@ class Run:
     frames: list[Frame] = field(default_factory=list)
     corrections: list[Correction] = field(default_factory=list)
     imported: Imported | None = None
+    provenance: Provenance = field(default_factory=Provenance)
 
     def file(self, *parts: str) -> Path:
         """A path inside the folder. Names that lead out of it, even by a link, are refused."""
@@ -201,6 +215,16 @@ class Run:
         return min(self.frames, key=lambda frame: abs(frame.time - time))
 
     @property
+    def solve_notes(self) -> list[str]:
+        """Why to take care with any number from this run, such as a solve that did not converge."""
+        notes = list(self.solve.notes)
+        if self.solve.status in ("running", "interrupted"):
+            stored = self.frame_at().time
+            reached = f"t = {stored:g} s" if stored else f"step {self.solve.steps:,}"
+            notes.append(f"The solve has not finished; it has reached {reached}.")
+        return notes
+
+    @property
     def trained(self) -> bool:
         """Whether a correction was ever finished here, even one that is stale by now."""
         return self.latest() is not None
@@ -286,6 +310,7 @@ def open_run(path: str | os.PathLike[str]) -> Run:
             solve=Solve(**content["solve"]),
             frames=[Frame(float(frame["time"]), frame["file"]) for frame in content["frames"]],
             corrections=[Correction(**correction) for correction in content["corrections"]],
+            provenance=Provenance(**content.get("provenance", {})),
         )
         if content["version"] >= IMPORTED_VERSION:
             run.imported = Imported(**content["imported"])

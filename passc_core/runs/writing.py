@@ -1,17 +1,17 @@
-"""What a process that writes a run folder needs: sole ownership, and a clean start."""
+"""What a process that writes a run folder needs: sole ownership, and nothing stale left beside."""
 
 from __future__ import annotations
 
+import contextlib
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
 from passc_core.errors import InputError
-from passc_core.files import remove
-from passc_core.runs.folder import CONTENTS
+from passc_core.runs.contents import figure_files, run_files
+from passc_core.runs.folder import ANCHORS, FIGURES, FRAMES, GAS_TABLE, MANIFEST, METRICS, SERIES
 
 _GRACE = 1.5
 """Seconds for the ranks of a run that was just stopped to let go."""
@@ -35,7 +35,7 @@ def _lock(handle: IO[str]) -> bool:
     return True
 
 
-@contextmanager
+@contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Hold the folder against other writers. The system frees it however the process ends."""
     try:
@@ -57,11 +57,50 @@ def locked(folder: Path) -> Iterator[None]:
         yield
 
 
-def existing_contents(folder: Path) -> list[Path]:
-    return [folder / name for name in CONTENTS if (folder / name).exists()]
+def core_files(has_gas_table: bool) -> list[str]:
+    """The files of fixed name that every run has."""
+    return [MANIFEST, ANCHORS, SERIES, *[GAS_TABLE] * has_gas_table]
+
+
+def require_room(folder: Path, names: list[str], overwrite: bool, can_resume: bool = False) -> None:
+    """Refuse to put a new run's files over an earlier run unless asked, or ever over the user's."""
+    files = run_files(folder)
+    held = files.present()
+    if MANIFEST in held and not overwrite:
+        resume = "continue it with --resume, " * can_resume
+        raise InputError(
+            f"{folder} already holds a run; {resume}replace it with --overwrite, or choose another "
+            "folder."
+        )
+    # The series follows the first manifest, so without it there is no more than an initial state.
+    if SERIES in held and not overwrite:
+        raise InputError(
+            f"{folder} holds a run that has lost its {MANIFEST}; put that back, replace the run "
+            "with --overwrite, or choose another folder."
+        )
+    files.require_room([*names, files.free_name(f"{FRAMES}/any.vtu")])
 
 
 def clear(folder: Path) -> None:
-    """Remove what a run writes, manifest first, and leave the user's other files."""
-    for path in existing_contents(folder):
-        remove(path)
+    """Remove a run's files, the manifest first so that no part is taken for the whole."""
+    discard_figures(folder)
+    files = run_files(folder)
+    files.discard(MANIFEST)
+    files.discard_all()
+
+
+def discard_summaries(folder: Path) -> None:
+    """Remove the scores and the figures, which are about to be those of an earlier result."""
+    run_files(folder).discard(METRICS)
+    discard_figures(folder)
+
+
+def discard_figures(folder: Path) -> None:
+    figures = figure_files(folder / FIGURES)
+    if figures.present():
+        figures.discard_all()
+        print(
+            f"The figures in {figures.folder} were of the earlier result, and are removed; passc "
+            "render draws new ones.",
+            file=sys.stderr,
+        )

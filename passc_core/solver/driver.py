@@ -12,12 +12,11 @@ from mpi4py import MPI
 
 from passc_core.cases.schema import Case
 from passc_core.errors import ComputationError
-from passc_core.files import remove
 from passc_core.interrupts import Interrupted, deferred_interrupts
 from passc_core.meshing import plan
 from passc_core.progress import progress, say
 from passc_core.runs.anchors import Anchors
-from passc_core.runs.folder import CHECKPOINT, METRICS, Run
+from passc_core.runs.folder import Run
 from passc_core.runs.writing import locked
 from passc_core.solver import checks
 from passc_core.solver.domain import Domain, impose_boundary_values
@@ -69,33 +68,36 @@ class _Solve:
 
     def run(self, start: Anchors) -> None:
         case, run = self._case, self._run
-        complete = run.solve.status == "finished" and (
-            case.time.steady or start.times[-1] >= case.time.end
-        )
-        if complete:
+        if run.solve.status == "finished":
             self._say(f"{run.path} is solved already.")
-            domain, final, failure = self._domain(start), start, None
-        else:
-            run.solve.notes, run.solve.settled = [], None
-            on_root(self._comm, lambda: remove(run.file(METRICS)))
-            self._record(start, keep=not run.frames and not case.time.steady)
-            domain, final, failure = (self._steady if case.time.steady else self._transient)(start)
-            self._note(checks.shock_on_inflow(final, run.boundaries, run.stream, ahead=False))
-            self._note(checks.too_hot_for_a_perfect_gas(case, final))
-        if case.output.vtx:
-            on_root(self._comm, lambda: write_vtx(run, final.mesh))
-        if case.output.checkpoint:
-            state = final.states[-1][domain.nodes]
-            checkpoint.write_checkpoint(run.file(CHECKPOINT), domain, state, float(final.times[-1]))
+            on_root(self._comm, run.save)  # with the case's keys for output and training
+            self._write_outputs(self._domain(start), start)
+            return
+        for note in run.solve.notes:
+            self._say(note)
+        on_root(self._comm, self._recorder.discard_derived_files)
+        self._record(start, keep=not run.frames and not case.time.steady)
+        domain, final, failure = (self._steady if case.time.steady else self._transient)(start)
+        self._note(checks.shock_on_inflow(final, run.boundaries, run.stream, ahead=False))
+        self._note(checks.too_hot_for_a_perfect_gas(case, final))
         if failure:
             run.solve.notes.insert(0, failure)
-        if not complete:
-            on_root(
-                self._comm,
-                lambda: self._recorder.set_status("unconverged" if failure else "finished"),
-            )
+        status = "unconverged" if failure else "finished"
+        try:
+            self._write_outputs(domain, final)
+        except ComputationError:  # the solution stands, and --resume has only these to write
+            on_root(self._comm, lambda: self._recorder.set_status(status))
+            raise
+        on_root(self._comm, lambda: self._recorder.set_status(status))
         if failure:
             raise ComputationError(failure)
+
+    def _write_outputs(self, domain: Domain, final: Anchors) -> None:
+        if self._case.output.vtx:
+            on_root(self._comm, lambda: write_vtx(self._run, final.mesh))
+        if self._case.output.checkpoint:
+            state = final.states[-1][domain.nodes]
+            checkpoint.write_checkpoint(self._run, domain, state, float(final.times[-1]))
 
     def _say(self, message: str) -> None:
         if self._comm.rank == 0:

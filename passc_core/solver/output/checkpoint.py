@@ -1,6 +1,7 @@
 """Checkpoints that users' own DOLFINx scripts read with adios4dolfinx, on any number of ranks."""
 
 import json
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -8,15 +9,18 @@ import dolfinx
 import numpy as np
 from mpi4py import MPI
 
-from passc_core.errors import ComputationError, InputError
-from passc_core.files import draft_of, publish, remove
+from passc_core.errors import InputError
+from passc_core.files import draft_of, remove
 from passc_core.geometry.mesh import Mesh
 from passc_core.meshing.cleaning import RawMesh, clean
 from passc_core.physics.gas import FreeStream
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.archives import FORMAT_VERSION, check_version
+from passc_core.runs.contents import ADIOS_INDEX, run_files
+from passc_core.runs.folder import CHECKPOINT, Run
 from passc_core.runs.frames import state_arrays
 from passc_core.solver.domain import Domain, original_nodes
+from passc_core.solver.output.adios import reporting_failure, require_space
 from passc_core.solver.ranks import on_root
 
 
@@ -32,16 +36,20 @@ def library() -> Any:
     return adios4dolfinx
 
 
-def write_checkpoint(path: Path, domain: Domain, state: np.ndarray, time: float) -> None:
+def write_checkpoint(run: Run, domain: Domain, state: np.ndarray, time: float) -> None:
     """The function ``state`` is in SI units. The facet tags ``boundaries`` count from 1."""
-    io, draft = library(), draft_of(path)
+    io, path = library(), run.file(CHECKPOINT)
+    draft = draft_of(path)
     function = dolfinx.fem.Function(domain.space, name="state")
     in_si = state * domain.stream.scales
     in_si[:, 3] = state_arrays(in_si, domain.stream)["temperature"]
     function.x.array[:] = in_si.ravel()
     header = {"version": FORMAT_VERSION, "boundaries": list(domain.kinds.items())}
-    on_root(domain.comm, lambda: remove(draft))
-    try:
+    # A node has 2 coordinates and 4 values; a cell 3 nodes, 12 unknowns, an offset and a flag.
+    size = 48 * len(domain.mesh.points) + 132 * len(domain.mesh.triangles)
+    on_root(domain.comm, lambda: require_space(path, size))
+    # On several ranks it may fail on one alone, and then all must be aborted.
+    with reporting_failure(path) if domain.comm.size == 1 else nullcontext():
         io.write_mesh(draft, domain.grid)
         io.write_meshtags(
             draft, domain.grid, domain.meshtags(domain.facet_tags + 1), meshtag_name="boundaries"
@@ -49,21 +57,16 @@ def write_checkpoint(path: Path, domain: Domain, state: np.ndarray, time: float)
         io.write_function(draft, function, time=time)
         encoded = np.array(list(json.dumps(header).encode()), np.int32)
         io.write_attributes(draft, domain.comm, "passc", {"json": encoded})
-    except (OSError, RuntimeError, ValueError) as error:
-        if domain.comm.size > 1:
-            raise  # it may have failed on this rank alone
-        raise ComputationError(
-            f"Could not write {path}; free some disk space, then use --resume."
-        ) from error
     domain.comm.Barrier()
-    on_root(domain.comm, lambda: publish(draft, path))
+    on_root(domain.comm, lambda: run_files(run.path).publish_folder(draft, CHECKPOINT, ADIOS_INDEX))
+    on_root(domain.comm, lambda: remove(draft))
 
 
 def read_checkpoint(path: Path, stream: FreeStream) -> tuple[Anchors, dict[str, str]]:
     """The stored mesh, state and time, read whole by this rank, and the boundary conditions."""
     io, comm = library(), MPI.COMM_SELF
     try:
-        if not (path / "md.idx").is_file():
+        if not (path / ADIOS_INDEX).is_file():
             raise ValueError("not an ADIOS2 folder")
         header = json.loads(bytes(io.read_attributes(path, comm, "passc")["json"].tolist()))
         check_version(header["version"], path)

@@ -2,10 +2,11 @@
 
 import time
 
-from passc_core.files import remove
 from passc_core.runs.anchors import Anchors
-from passc_core.runs.folder import ANCHORS, FRAMES, SERIES, Frame, Run
+from passc_core.runs.contents import run_files
+from passc_core.runs.folder import ANCHORS, CHECKPOINT, FRAMES, SERIES, VTX, Frame, Run
 from passc_core.runs.frames import flow_grid, write_grid, write_series
+from passc_core.runs.writing import discard_summaries
 
 _PROVISIONAL = f"{FRAMES}/latest-"
 
@@ -17,15 +18,22 @@ class Recorder:
         self.run = run
         self._clock = time.monotonic() - run.solve.seconds
 
+    def discard_derived_files(self) -> None:
+        """Before a solve moves on: all that was made from its earlier end, but for the corrections."""
+        discard_summaries(self.run.path)
+        files = run_files(self.run.path)
+        files.discard(*files.listed(VTX), *files.listed(CHECKPOINT))
+
     def record(self, anchors: Anchors, status: str, keep: bool) -> None:
         """Store the newest state. Unless it is to be kept, its frame gives way to the next one."""
-        run, now = self.run, float(anchors.times[-1])
+        run, now, files = self.run, float(anchors.times[-1]), run_files(self.run.path)
         steps = anchors.stepping.get("steps", 0)
-        name = f"{FRAMES}/step-{steps:07}.vtu" if keep else f"{_PROVISIONAL}{steps:07}.vtu"
+        name = files.free_name(f"{FRAMES}/step-{steps:07}.vtu")
+        if not keep and Frame(now, name) not in run.frames:
+            name = files.free_name(f"{_PROVISIONAL}{steps:07}.vtu")
         earlier = [f for f in run.frames if f.time < now and not f.file.startswith(_PROVISIONAL)]
-        if Frame(now, name.replace("/latest-", "/step-")) in run.frames:
-            name = name.replace("/latest-", "/step-")
         grid = flow_grid(anchors.mesh, anchors.states[-1], run.stream, run.axisymmetric)
+        files.claim(name)
         write_grid(run.file(name), grid)
         if not run.file(ANCHORS).exists():
             anchors.save(run.file(ANCHORS))
@@ -34,8 +42,7 @@ class Recorder:
         self.set_status(status)
         write_series(run.file(SERIES), [(frame.time, frame.file) for frame in run.frames])
         anchors.save(run.file(ANCHORS))
-        for path in set(run.file(FRAMES).glob("*.vtu")) - {run.file(f.file) for f in run.frames}:
-            remove(path)
+        files.discard(*set(files.listed(FRAMES)) - {frame.file for frame in run.frames})
 
     def set_status(self, status: str) -> None:
         self.run.solve.status = status

@@ -4,11 +4,13 @@ import dolfinx
 from mpi4py import MPI
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
-from passc_core.files import atomic
+from passc_core.files import drafting
 from passc_core.geometry.mesh import Mesh
+from passc_core.runs.contents import ADIOS_INDEX, run_files
 from passc_core.runs.folder import VTX, Run
 from passc_core.runs.frames import read_grid
 from passc_core.solver.domain import Domain
+from passc_core.solver.output.adios import reporting_failure, require_space
 
 _WIDTHS = {"density": (), "velocity": (2,), "pressure": (), "temperature": (), "mach": ()}
 
@@ -22,14 +24,22 @@ def write_vtx(run: Run, mesh: Mesh) -> None:
         )
         for name, shape in _WIDTHS.items()
     ]
-    with atomic(run.file(VTX)) as draft:
-        try:
-            with dolfinx.io.VTXWriter(MPI.COMM_SELF, draft, functions, engine="BP4") as writer:
-                for frame in run.frames:
-                    arrays = read_grid(run.file(frame.file)).GetPointData()
-                    for function in functions:
-                        values = vtk_to_numpy(arrays.GetArray(function.name))[domain.nodes]
-                        function.x.array[:] = values.reshape(len(values), -1)[:, :2].ravel()
-                    writer.write(frame.time)
-        except RuntimeError as error:
-            raise OSError("ADIOS2 reported a failure") from error
+    path = run.file(VTX)
+    require_space(path, len(run.frames) * _bytes_per_frame(mesh))
+    with drafting(path) as draft:
+        with (
+            reporting_failure(path),
+            dolfinx.io.VTXWriter(MPI.COMM_SELF, draft, functions, engine="BP4") as writer,
+        ):
+            for frame in run.frames:
+                arrays = read_grid(run.file(frame.file)).GetPointData()
+                for function in functions:
+                    values = vtk_to_numpy(arrays.GetArray(function.name))[domain.nodes]
+                    function.x.array[:] = values.reshape(len(values), -1)[:, :2].ravel()
+                writer.write(frame.time)
+        run_files(run.path).publish_folder(draft, VTX, ADIOS_INDEX)
+
+
+def _bytes_per_frame(mesh: Mesh) -> int:
+    """VTX repeats the mesh at each time. A node has 11 numbers and a flag, and a cell 4 numbers."""
+    return 89 * len(mesh.points) + 32 * len(mesh.triangles) + 8192

@@ -10,7 +10,7 @@ from passc_core.correction.method import Method, Outcome, Trainer
 from passc_core.correction.network.paper.presets import PRESETS
 from passc_core.correction.network.paper.problem import Problem
 from passc_core.correction.network.paper.training import PaperMethod
-from passc_core.errors import InputError
+from passc_core.errors import ComputationError, InputError
 from passc_core.progress import say
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.folder import Run
@@ -24,10 +24,18 @@ def check_device(settings: TrainingSettings) -> None:
 
 
 def correct(run: Run, anchors: Anchors, settings: TrainingSettings, train: Trainer) -> Outcome:
-    method = _method(run, anchors, settings)
     torch.set_flush_denormal(True)  # they arise in uniform flow, and slow a CPU many times over
     try:
-        return train(method)
+        return train(_method(run, anchors, settings))
+    except RuntimeError as error:  # PyTorch has several kinds of these for want of memory
+        if isinstance(error, torch.OutOfMemoryError) or "out of memory" in str(error):
+            raise ComputationError(
+                "The GPU ran out of memory; free it and continue with --resume, or set "
+                'training.device = "cpu".'
+            ) from error
+        if "can't allocate memory" in str(error):
+            raise MemoryError from error
+        raise
     finally:
         torch.set_flush_denormal(False)
 
