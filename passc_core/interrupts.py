@@ -1,16 +1,11 @@
-"""Ctrl-C and SIGTERM: long work stops where it can be saved, and no child process is left behind."""
+"""Ctrl-C and SIGTERM: long work stops where it can be saved, and other work tidies up first."""
 
 import signal
-import subprocess
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from passc_core.errors import PasscError
-
-_GRACE = 5.0
-"""Seconds that a child gets to end by itself before it is killed."""
 
 
 class Interrupted(PasscError):
@@ -50,18 +45,3 @@ def raised_interrupts() -> Iterator[None]:
 
     with _handled_by(stop):
         yield
-
-
-@contextmanager
-def child_process(command: Sequence[str], **options: Any) -> Iterator[subprocess.Popen[str]]:
-    """`subprocess.Popen`, but the child ends when the block does, however that comes about."""
-    with raised_interrupts(), subprocess.Popen(command, **options) as child:
-        try:
-            yield child
-        finally:
-            with deferred_interrupts():
-                child.terminate()
-                try:
-                    child.wait(_GRACE)
-                except subprocess.TimeoutExpired:
-                    child.kill()

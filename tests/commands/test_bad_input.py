@@ -31,6 +31,8 @@ from passc_core.runs.archives import IMPORTED_VERSION
         ("mesh.refinement = 1e6", "less than or equal to 12"),
         ("mesh.file = 'absent.msh'", "absent.msh does not exist"),
         ("version = 2", "upgrade PASSC"),
+        ("[a" + ".a" * 3000 + "]\nb = 1", "line 1: this key is nested too deeply"),
+        ("freestream.mach = " + "[" * 300 + "]" * 300, "freestream.mach is [[[...]]]"),
         ("#" * 2**21, "over the limit"),
     ],
     ids=lambda value: value[:30],

@@ -1,35 +1,16 @@
 import random
 import resource
 import signal
-import subprocess
 import time
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
-from support import PASSC, overrides, passc, refusal
+from processes import running, wait_for
+from support import overrides, passc, refusal
 
 import passc_core
 
 SOLVE = {"mesh.refinement": 0.25, "time.end": 6e-4, "output.frames": 40, "solver.tolerance": 1e-7}
-
-
-@contextmanager
-def running(*arguments):
-    with subprocess.Popen(
-        [PASSC, *map(str, arguments)], stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True
-    ) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
-
-
-def wait_for(process, condition):
-    deadline = time.monotonic() + 300
-    while not condition():
-        assert process.poll() is None and time.monotonic() < deadline
-        time.sleep(0.005)
 
 
 def steps(folder):

@@ -1,0 +1,46 @@
+"""Starting another program so that it, and whatever it starts, ends when PASSC does."""
+
+import contextlib
+import subprocess
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import psutil
+
+from passc_core.interrupts import deferred_interrupts, raised_interrupts
+
+_GRACE = 5.0
+"""Seconds that a process gets to end by itself before it is killed."""
+
+
+@contextlib.contextmanager
+def child_process(command: Sequence[str], **options: Any) -> Iterator[subprocess.Popen[str]]:
+    """`subprocess.Popen`, but the child ends when the block does, even on Ctrl-C or SIGTERM."""
+    with raised_interrupts(), subprocess.Popen(command, **options) as child:
+        try:
+            yield child
+        finally:
+            if child.poll() is None:
+                with deferred_interrupts():
+                    _end_family(child)
+
+
+def _end_family(child: subprocess.Popen[str]) -> None:
+    """ParaView's programs are launchers, which pass no signal on to the real one."""
+    family = [*psutil.Process(child.pid).children(recursive=True), psutil.Process(child.pid)]
+    for end in (psutil.Process.terminate, psutil.Process.kill):
+        for process in filter(is_alive, family):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                end(process)
+        deadline = time.monotonic() + _GRACE
+        while any(map(is_alive, family)) and time.monotonic() < deadline:
+            time.sleep(0.01)
+
+
+def is_alive(process: psutil.Process) -> bool:
+    """A zombie has ended, though in a container nothing may ever collect it."""
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
