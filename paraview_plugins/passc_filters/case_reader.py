@@ -7,6 +7,7 @@ from vtkmodules.vtkCommonDataModel import vtkDataObject
 from passc_core.errors import PasscError
 from passc_core.fields.run_fields import shown_grid
 from passc_core.geometry.vtk_arrays import add_arrays
+from passc_core.reading.formats.stamps import stamp
 from passc_core.reading.ranks import own_share
 from passc_core.runs.folder import MANIFEST, open_run
 from passc_core.runs.methods import FEM, FIELD_LABELS
@@ -51,7 +52,7 @@ class CaseReader(Algorithm):
 
     def compute(self, inputs: list[Any], time: float | None) -> list[Any]:
         run, field = open_run(self.values["FileName"] or ""), chosen_field(self.values)
-        grid = own_share(shown_grid(run, field, time))
+        grid = stamp(own_share(shown_grid(run, field, time)), notes=run.solve_notes)
         stored = run.frame_at(time if field == FEM else None).time
         manifest = str((run.path / MANIFEST).absolute())
         add_arrays(

@@ -6,6 +6,7 @@ import pytest
 from gui import APPLY, PANEL, PROPERTIES, WINDOW, play, python, record
 from support import ROOT, STANDOFF
 
+import passc_core
 from passc_core.launching import paraview
 
 
@@ -76,3 +77,14 @@ def test_the_panel_follows_the_time_and_lists_the_arrays(desktop, tmp_path):
     assert "no detached shock" in start and "stand-off" not in start
     assert "Mach 5 γ 1.4 nose radius 0.05 stand-off 0.0" in end
     assert end.endswith("pressure, temperature") and renamed.endswith("pressure, mach")
+
+
+def test_a_filter_says_that_the_solve_was_interrupted(pvpython, solved, copy_of):
+    run = passc_core.open_run(copy_of(solved))
+    run.solve.status = "interrupted"
+    run.save()
+    found = pvpython(
+        "answer(**row(PASSCStandOffDistance(PASSCCaseReader(FileName=path)), 1e-3))",
+        run.path / "case.passc",
+    )
+    assert "The solve has not finished" in found["notes"]
