@@ -2,7 +2,10 @@
 
 import importlib.metadata
 import importlib.util
+import os
 import platform
+import sys
+from pathlib import Path
 
 from passc_core import __version__
 from passc_core.errors import InputError
@@ -29,10 +32,21 @@ _FEATURES = {
     "fitting shocks": (("scipy",), 'run pip install ".[train]" in the PASSC source folder'),
     "checkpoints": (
         ("adios4dolfinx", "adios2"),
-        "run make checkpoints in the PASSC source folder, or install them from conda-forge",
+        "use the environment that make setup creates in the PASSC source folder",
     ),
 }
 FEATURES = tuple(_FEATURES)
+
+
+def is_conda() -> bool:
+    return Path(sys.prefix, "conda-meta").is_dir()
+
+
+def find_own_compilers() -> None:
+    """A conda environment has compilers, which are not on PATH unless it was activated."""
+    own, path = str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)
+    if is_conda() and own not in path.split(os.pathsep):
+        os.environ["PATH"] = os.pathsep.join([path, own])  # last, so that it hides nothing
 
 
 def shortfall(feature: str) -> str | None:

@@ -96,6 +96,7 @@ def _paraview() -> str:
 
 def doctor() -> None:
     """Say what works here, what is missing, and how to get it. Fails only if viewing cannot work."""
+    environment.find_own_compilers()
     checks = {
         "viewing": _paraview,
         "no display": _program(

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from passc_core.bundled import PACKAGE, PLUGINS
+from passc_core.environment import is_conda
 from passc_core.errors import ComputationError, InputError
 from passc_core.launching import systems
 from passc_core.launching.children import child_process
@@ -41,7 +42,9 @@ def plain_environment() -> dict[str, str]:
         for name, value in os.environ.items()
         if name not in ("PYTHONHOME", "VIRTUAL_ENV")
     }
-    for name in {"PATH", "PYTHONPATH"} & set(environment) if sys.prefix != sys.base_prefix else ():
+    holds_paraview = Path(shutil.which("pvpython") or "").is_relative_to(sys.prefix)
+    is_own = sys.prefix != sys.base_prefix or (is_conda() and not holds_paraview)
+    for name in {"PATH", "PYTHONPATH"} & set(environment) if is_own else ():
         entries = environment[name].split(os.pathsep)
         environment[name] = os.pathsep.join(
             entry for entry in entries if not Path(entry).is_relative_to(sys.prefix)

@@ -16,8 +16,14 @@ from pathlib import Path
 from passc_core.runs import folder as layout
 from passc_core.runs.inventory import Inventory
 
-ADIOS_INDEX = "md.idx"
-_ADIOS_FILES = (ADIOS_INDEX, "md.0", "mmd.0", "data.0", "profiling.json")
+_ADIOS_FILES = (
+    layout.ADIOS_INDEX,
+    "md.0",
+    "mmd.0",
+    "data.0",
+    "profiling.json",
+    layout.VTX_FIELD_DATA,
+)
 
 PAGES = {"report": "report.html", "comparison": "comparison.html"}
 _PAGE_FOOTER = b"<footer>Made by PASSC "

@@ -46,7 +46,9 @@ SERIES = "fem.pvd"
 FRAMES = "fem"
 ORIGINAL = f"{FRAMES}/original.vtu"
 VTX = "fem.bp"
+VTX_FIELD_DATA = "passc.json"
 CHECKPOINT = "checkpoint.bp"
+ADIOS_INDEX = "md.idx"
 METRICS = "metrics.json"
 CORRECTIONS = "corrections"
 GAS_TABLE = "gas.npz"
@@ -279,12 +281,18 @@ class Run:
         write_text(self.path / MANIFEST, json.dumps(manifest, indent=1) + "\n")
 
 
+def is_adios_output(path: Path) -> bool:
+    return path.is_dir() and (path.suffix.lower() == ".bp" or (path / ADIOS_INDEX).is_file())
+
+
 def is_run(path: Path) -> bool:
-    """Any folder but an OpenFOAM case counts as one, so that `open_run` says what it lacks."""
+    """Any folder that is not another kind of result counts, so that `open_run` says what it lacks."""
+    if path.suffix == ".passc" or (path / MANIFEST).is_file():
+        return True
     is_foam = (
         (path / "system").is_dir() or (path / "constant").is_dir() or any(path.glob("processor*"))
     )
-    return path.suffix == ".passc" or (path / MANIFEST).is_file() or (path.is_dir() and not is_foam)
+    return path.is_dir() and not is_foam and not is_adios_output(path)
 
 
 def open_run(path: str | os.PathLike[str]) -> Run:

@@ -63,17 +63,21 @@ def stream_arrays(stream: FreeStream) -> dict[str, float]:
     }
 
 
+def flow_field_data(stream: FreeStream, axisymmetric: bool) -> dict[str, Any]:
+    return {
+        **stream_arrays(stream),
+        "geometry": "axisymmetric" if axisymmetric else "plane",
+        "gas_model": "perfect" if stream.equilibrium is None else "equilibrium",
+    }
+
+
 def flow_grid(
     mesh: Mesh, scaled_states: np.ndarray, stream: FreeStream, axisymmetric: bool = False
 ) -> vtkUnstructuredGrid:
     arrays = state_arrays(scaled_states * stream.scales, stream)
     grid = make_grid(mesh.points, mesh.triangles, arrays)
     grid.GetPointData().SetActiveScalars("density")
-    models = {
-        "geometry": "axisymmetric" if axisymmetric else "plane",
-        "gas_model": "perfect" if stream.equilibrium is None else "equilibrium",
-    }
-    add_arrays(grid.GetFieldData(), {**stream_arrays(stream), **models})
+    add_arrays(grid.GetFieldData(), flow_field_data(stream, axisymmetric))
     return grid
 
 

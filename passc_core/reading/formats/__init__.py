@@ -17,12 +17,14 @@ from passc_core.reading.formats import (
     tecplot,
     unreadable,
     vtk_readers,
+    vtx,
     xdmf,
 )
 from passc_core.reading.formats.isolation import read_safely
 from passc_core.reading.formats.soundness import is_sound
 from passc_core.reading.formats.stamps import TIME, notes_of, stamp
 from passc_core.reading.formats.vtk_readers import VtkFormat, damaged
+from passc_core.runs.folder import is_adios_output
 
 __all__ = ["read_dataset"]
 
@@ -80,6 +82,9 @@ def _read(path: Path, time: float | None) -> Any:
         path.is_file() and ending in (".foam", ".openfoam")
     ):
         return _guarded(openfoam.read, path, time, "an OpenFOAM case")
+    if is_adios_output(path):
+        vtx.require_library(path)
+        return _guarded(vtx.read, path, time, vtx.NAME, vtx.patience(path))
     if path.is_dir():
         raise InputError(
             f"{path} is neither a run folder nor an OpenFOAM case; name a result file in it."
@@ -112,7 +117,11 @@ def _vtk_format(ending: str, head: bytes) -> VtkFormat | None:
 
 
 def _guarded(
-    read: Callable[[Path, float | None], Any], path: Path, time: float | None, kind: str
+    read: Callable[[Path, float | None], Any],
+    path: Path,
+    time: float | None,
+    kind: str,
+    patience: int = 0,
 ) -> Any:
     def read_and_check() -> Any:
         data = read(path, time)
@@ -124,4 +133,4 @@ def _guarded(
         f"{path} is damaged, is not {kind} or needs over half of the memory; copy it again, or "
         "export only the part near the body."
     )
-    return read_safely(read_and_check, crash)
+    return read_safely(read_and_check, crash, patience)

@@ -24,10 +24,11 @@ MEMORY_SHARE = 0.5
 """Of the machine's memory, that the child may take: a damaged count can make a reader ask for all."""
 
 
-def read_safely(read: Callable[[], Any], if_it_crashes: InputError) -> Any:
+def read_safely(read: Callable[[], Any], if_it_crashes: InputError, patience: int = 0) -> Any:
+    """``patience``, unless 0, is the seconds after which a reader that is still waiting has crashed."""
     with _silence():
         if hasattr(os, "fork"):
-            status, refusal = _rehearse(read)
+            status, refusal = _rehearse(read, patience)
             if refusal:
                 raise InputError(refusal)
             if status:
@@ -45,7 +46,7 @@ def holds_in_child(check: Callable[[], bool]) -> bool:
     return _rehearse(require) == (0, "") if hasattr(os, "fork") else check()
 
 
-def _rehearse(read: Callable[[], Any]) -> tuple[int, str]:
+def _rehearse(read: Callable[[], Any], patience: int = 0) -> tuple[int, str]:
     """The child's wait status, and its message if it refused the file."""
     receiver, sender = os.pipe()
     with warnings.catch_warnings():
@@ -54,6 +55,8 @@ def _rehearse(read: Callable[[], Any]) -> tuple[int, str]:
         )  # of threads, which the child never uses
         child = os.fork()
     if child == 0:
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.alarm(patience)
         _be_the_child(read, sender)
     os.close(sender)
     try:

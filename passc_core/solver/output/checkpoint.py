@@ -16,8 +16,8 @@ from passc_core.meshing.cleaning import RawMesh, clean
 from passc_core.physics.gas import FreeStream
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.archives import FORMAT_VERSION, check_version
-from passc_core.runs.contents import ADIOS_INDEX, run_files
-from passc_core.runs.folder import CHECKPOINT, Run
+from passc_core.runs.contents import run_files
+from passc_core.runs.folder import ADIOS_INDEX, CHECKPOINT, Run
 from passc_core.runs.frames import state_arrays
 from passc_core.solver.domain import Domain, original_nodes
 from passc_core.solver.output.adios import reporting_failure, require_space
@@ -25,15 +25,21 @@ from passc_core.solver.ranks import on_root
 
 
 def library() -> Any:
-    import adios2
-    import adios4dolfinx
+    """adios4dolfinx. The ADIOS2 that pip installs is serial, and may not even load beside DOLFINx."""
+    try:
+        import adios2
 
-    if not adios2.is_built_with_mpi:
-        raise InputError(
-            "Checkpoints need an MPI build of adios2, and this one is serial; run make checkpoints "
-            "in the PASSC source folder."
-        )
-    return adios4dolfinx
+        if adios2.is_built_with_mpi:
+            import adios4dolfinx
+
+            return adios4dolfinx
+        fault = "is built without MPI"
+    except ImportError as error:
+        fault = f"does not load ({str(error)[-120:]})"
+    raise InputError(
+        f"Checkpoints need adios4dolfinx on an ADIOS2 with MPI, and the one here {fault}; use the "
+        "environment that make setup creates in the PASSC source folder, or do without checkpoints."
+    )
 
 
 def write_checkpoint(run: Run, domain: Domain, state: np.ndarray, time: float) -> None:

@@ -1,14 +1,17 @@
 """The stored frames once more as ADIOS2 VTX, for DOLFINx users and ParaView's ADIOS2VTXReader."""
 
+import json
+
 import dolfinx
 from mpi4py import MPI
 from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from passc_core.files import drafting
 from passc_core.geometry.mesh import Mesh
-from passc_core.runs.contents import ADIOS_INDEX, run_files
-from passc_core.runs.folder import VTX, Run
-from passc_core.runs.frames import read_grid
+from passc_core.runs.archives import FORMAT_VERSION
+from passc_core.runs.contents import run_files
+from passc_core.runs.folder import ADIOS_INDEX, VTX, VTX_FIELD_DATA, Run
+from passc_core.runs.frames import flow_field_data, read_grid
 from passc_core.solver.domain import Domain
 from passc_core.solver.output.adios import reporting_failure, require_space
 
@@ -37,6 +40,10 @@ def write_vtx(run: Run, mesh: Mesh) -> None:
                     values = vtk_to_numpy(arrays.GetArray(function.name))[domain.nodes]
                     function.x.array[:] = values.reshape(len(values), -1)[:, :2].ravel()
                 writer.write(frame.time)
+        # VTX has no place for the free stream and the gas.
+        field_data = flow_field_data(run.stream, run.axisymmetric)
+        header = {"version": FORMAT_VERSION, "field_data": field_data}
+        (draft / VTX_FIELD_DATA).write_text(json.dumps(header, indent=1) + "\n", encoding="utf-8")
         run_files(run.path).publish_folder(draft, VTX, ADIOS_INDEX)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 import torch
 
 from passc_core.correction.network.paper.losses.piece import Piece
+from passc_core.environment import find_own_compilers
 from passc_core.progress import say
 
 _MOST_WORKERS = 8  # more would queue for the interpreter
@@ -38,6 +39,7 @@ class Accumulator:
 
     def compile(self) -> None:
         """Fuse the network's element-wise work. It takes a minute or two, so it is for long runs."""
+        find_own_compilers()
         # PyTorch's CUDA build warns here of a missing GPU, which a CPU training does not need.
         logging.getLogger("torch.utils.cpp_extension").setLevel(logging.ERROR)
         # Only the C++ wrapper lets go of the interpreter's lock, and pattern matching would undo
