@@ -1,21 +1,29 @@
 # Every target installs what it needs first, and is safe to repeat.
 BIN := .venv/bin
 DEMO := runs/demo
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 # Some containers set this, and each of the tests' many processes would then compile PASSC afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint setup checkpoints test-paraview-5.13 test-paraview-6
+.PHONY: demo test-fast test test-full lint setup checkpoints test-paraview-5.13 test-paraview-6
 
 demo: setup
-	$(BIN)/passc run demo -o $(DEMO) --overwrite
+	$(BIN)/passc run demo -o $(DEMO) --overwrite --set output.checkpoint=true
 	$(BIN)/passc render $(DEMO)
 	@echo
 	@echo "The pictures are in $(DEMO)/figures; start with report.html."
 	@echo "To inspect the shock in ParaView, run: $(BIN)/passc view $(DEMO)"
 
-# In the files' own order, the long test of a full install runs early and not alone at the end.
-test: lint checkpoints
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+# Each tier holds the one before it. tests/conftest.py says what goes where.
+test-fast: lint
+	$(PYTEST) -m "not integration and not slow"
+
+test: lint
+	$(PYTEST) -m "not slow"
+
+test-full: lint
+	$(PYTEST)
+	$(MAKE) test-paraview-5.13 test-paraview-6
 
 lint:
 	@scripts/setup.sh develop
@@ -24,12 +32,10 @@ lint:
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-setup:
+# The environment holds what checkpoints need, so that target is another name for this one.
+setup checkpoints:
 	@scripts/setup.sh
-
-checkpoints: setup
-	@scripts/checkpoints.sh
 
 test-paraview-5.13 test-paraview-6:
 	@scripts/setup.sh develop
-	scripts/paraview.sh $(@:test-paraview-%=%)
+	scripts/paraview.sh $(@:test-paraview-%=%) --numprocesses 2 --dist loadfile

@@ -1,12 +1,10 @@
 """Progress and remarks on standard error: a live bar on a terminal, a line at times in a log."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+from contextlib import contextmanager, nullcontext
 
 type Report = Callable[[float, str], None]
 """Takes the fraction that is done and a short status."""
@@ -27,25 +25,42 @@ def duration(seconds: float) -> str:
 @contextmanager
 def progress(title: str, done: float = 0.0, visible: bool = True) -> Iterator[Report]:
     """Show the progress of one task, of which the fraction ``done`` was finished earlier."""
-    console = Console(stderr=True)
     started = logged = time.monotonic()
+
+    def log(fraction: float, status: str) -> None:
+        nonlocal logged
+        if visible and time.monotonic() - logged > _LOG_INTERVAL:
+            logged = time.monotonic()
+            say(f"{title} {fraction:4.0%}  {status}")
+
+    with _bar(title) if visible and _is_terminal() else nullcontext(log) as show:
+
+        def report(fraction: float, status: str) -> None:
+            if fraction > done:
+                left = (time.monotonic() - started) * (1 - fraction) / (fraction - done)
+                status += f", {duration(left)} left"
+            show(fraction, status)
+
+        yield report
+
+
+def _is_terminal() -> bool:
+    """The ranks of ``--ranks`` write to a pipe, and are told by Rich's variable what lies beyond."""
+    told = os.environ.get("TTY_COMPATIBLE")
+    return told == "1" if told in ("0", "1") else sys.stderr.isatty()
+
+
+@contextmanager
+def _bar(title: str) -> Iterator[Report]:
+    from rich.console import Console  # a batch job need not load these
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
     columns = (
         TextColumn(title),
         BarColumn(),
         TaskProgressColumn(),
         TextColumn("{task.description}"),
     )
-    with Progress(*columns, console=console, disable=not (visible and console.is_terminal)) as bar:
+    with Progress(*columns, console=Console(stderr=True)) as bar:
         task = bar.add_task("", total=1.0)
-
-        def report(fraction: float, status: str) -> None:
-            nonlocal logged
-            now = time.monotonic()
-            if fraction > done:
-                status += f", {duration((now - started) * (1 - fraction) / (fraction - done))} left"
-            bar.update(task, completed=fraction, description=status)
-            if visible and not console.is_terminal and now - logged > _LOG_INTERVAL:
-                logged = now
-                say(f"{title} {fraction:4.0%}  {status}")
-
-        yield report
+        yield lambda fraction, status: bar.update(task, completed=fraction, description=status)

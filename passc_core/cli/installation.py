@@ -1,4 +1,4 @@
-"""The commands that check and change what is installed."""
+"""The commands that check and change what is installed. Imports are local, as they slow every command."""
 
 import os
 import shlex
@@ -14,7 +14,6 @@ import typer
 from passc_core import environment
 from passc_core.bundled import PLUGINS
 from passc_core.errors import InputError, PasscError
-from passc_core.launching import packing, paraview, registration
 from passc_core.progress import say
 
 plugin = typer.Typer(
@@ -27,6 +26,8 @@ plugin = typer.Typer(
 @plugin.command()
 def install() -> None:
     """Load PASSC whenever ParaView starts. Close ParaView first, as it saves its settings on exit."""
+    from passc_core.launching import registration
+
     for path in registration.install():
         say(f"Wrote {path}")
     print("ParaView now starts with Filters > PASSC; passc plugin uninstall undoes this.")
@@ -35,6 +36,8 @@ def install() -> None:
 @plugin.command()
 def uninstall() -> None:
     """Undo install, and leave ParaView's other settings alone."""
+    from passc_core.launching import registration
+
     changed = registration.uninstall()
     for path in changed:
         say(f"Cleaned {path}")
@@ -44,6 +47,8 @@ def uninstall() -> None:
 @plugin.command()
 def pack(file: Annotated[Path, typer.Argument(metavar="FILE.py")]) -> None:
     """Write the whole plugin as one file, for a ParaView that has nothing else of PASSC."""
+    from passc_core.launching import packing
+
     packing.pack(file)
     print(f"Wrote {file}; load it in ParaView with Tools > Manage Plugins > Load New.")
 
@@ -88,6 +93,8 @@ def _program(name: str, cure: str) -> Callable[[], str]:
 
 
 def _paraview() -> str:
+    from passc_core.launching import paraview, registration
+
     version = registration.describe()["version"]
     paraview.find("paraview")
     list(paraview.run_job({"task": "check"}))

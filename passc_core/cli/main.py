@@ -1,5 +1,6 @@
 """The entry point: it gathers the commands, and turns failures into one sentence and a status."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -9,6 +10,10 @@ import typer
 from passc_core import __version__
 from passc_core.cli import computing, importing, installation, measuring, shocks, viewing
 from passc_core.errors import PasscError
+
+_COLLECT_EVERY = 30_000
+"""New objects. At Python's own 700, a sixth of the time to import the libraries goes on looking for
+garbage among their objects."""
 
 app = typer.Typer(
     help="Solve, correct and inspect bow shocks.",
@@ -43,6 +48,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # on Windows, a redirected one could not hold "Δ"
             stream.reconfigure(encoding="utf-8", errors=stream.errors)
+    gc.set_threshold(_COLLECT_EVERY)
     try:
         app(prog_name="passc")
     except PasscError as error:
@@ -55,6 +61,8 @@ def main() -> None:
             "permissions and free space.",
             2,
         )
+    finally:
+        gc.freeze()  # or Python would search all the libraries' objects for cycles as it ends
 
 
 def _fail(message: str, status: int) -> None:

@@ -12,7 +12,6 @@ from typer import Argument, Option
 from passc_core.cli.options import OptionalField, Source, Sources, reads_a_result
 from passc_core.errors import InputError
 from passc_core.interrupts import raised_interrupts
-from passc_core.launching import paraview
 
 State = StrEnum("State", ["inspection", "comparison", "differences", "surface", "shocks"])
 
@@ -29,6 +28,7 @@ def view(
     A run shows its latest correction unless --field chooses; the state shocks shows the FEM.
     """
     from passc_core.fields.run_fields import CorrectedField, require_stored_at
+    from passc_core.launching import paraview
     from passc_core.launching.handover import hand_over
     from passc_core.measures.sources import require_run_for, settings_from
     from passc_core.runs.folder import MANIFEST, is_run, open_run
@@ -83,6 +83,7 @@ def render(
     A run shows the FEM beside its network and its shock fit, or beside the one that --field names.
     Several results are overlaid in one figure, each run by its FEM unless --field chooses.
     """
+    from passc_core.launching import paraview
     from passc_core.measures.sources import settings_from
     from passc_core.reporting import report
 
@@ -103,6 +104,8 @@ def pvpython(
     ranks: Annotated[int, Option(min=1, help="Run it in pvbatch, on this many MPI ranks.")] = 1,
 ) -> None:
     """Run a script in pvpython, with the plugins loaded. It needs no display."""
+    from passc_core.launching import paraview
+
     if not script.is_file():
         raise InputError(f"{script} does not exist; check the path.")
     status = paraview.run_pvpython([str(script.absolute()), *(arguments or [])], ranks)

@@ -21,6 +21,7 @@ _RAYS, _LAYER_CELLS, _CELLS_AHEAD = 60, 30, 6  # rays on each side, at fineness 
 # Relative to even spacing in log radius.
 # Cells on the shock must stay near square, or it grows a sawtooth.
 _SHOCK_SPACING, _WALL_SPACING = 0.28, 1.2
+_SAMPLES_PER_RAY = 300  # several to a cell, on the meshes that lead up to the finest
 _THIN_LAYER = 0.3  # a thinner layer, in log radius, gets more rays in proportion
 _THIN_AXISYMMETRIC_LAYER = 0.15  # the same; its scheme bears flatter cells
 _STRONG_COMPRESSION = 5.0  # a greater density ratio does so for the axisymmetric search mesh
@@ -64,12 +65,18 @@ class Forebody:
         """The log of the shock's radius, as a smooth function of the station squared."""
         stations = np.linspace(0 if self.axisymmetric else -1, 1, 81) * np.pi / 2
         reach = np.linalg.norm(mesh.points - self._centre, axis=1).max() / RADIUS
-        radii = np.geomspace(reach, 1, 1500)
-        points = self._points(stations, np.tile(radii, (len(stations), 1)))
-        profiles = Interpolant(mesh, density[:, None])(points).reshape(len(stations), -1)
+        density_at = Interpolant(mesh, density[:, None])
+
+        def along_rays(radii: np.ndarray) -> np.ndarray:
+            return density_at(self._points(stations, radii)).reshape(radii.shape)
+
+        # A few samples find where each ray enters the mesh, and the rest are spent inside it.
+        coarse = np.geomspace(reach, 1, 40)
+        entry = np.isfinite(along_rays(np.tile(coarse, (len(stations), 1)))).argmax(axis=1)
+        rays = np.geomspace(coarse[(entry - 1).clip(min=0)], 1, _SAMPLES_PER_RAY, axis=1)
         ceiling = normal_shock_state(self.stream)[0]
         found = []
-        for profile in profiles:
+        for profile, radii in zip(along_rays(rays), rays):
             inside = np.isfinite(profile)
             profile, radius = profile[inside], radii[inside]
             level = (1 + min(profile.max(), ceiling)) / 2

@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib.util
+import os
 
 from passc_core import environment
 
@@ -13,3 +14,16 @@ if importlib.util.find_spec("dolfinx_solver"):
     with contextlib.suppress(ModuleNotFoundError):
         import h5py  # noqa: F401
     import dolfinx_solver  # noqa: F401
+
+# conda-forge's MPICH spends a twentieth of a second looking for networks, which a lone rank does not
+# need. Any launcher of it sets one of these variables.
+if environment.is_conda() and not any(
+    key.startswith(("PMI", "OMPI_", "UCX_")) for key in os.environ
+):
+    _ALONE = {"UCX_TLS": "self", "UCX_MODULES": "none", "UCX_MEM_EVENTS": "no"}
+    os.environ.update(_ALONE)
+    try:
+        import mpi4py.MPI  # noqa: F401
+    finally:
+        for _key in _ALONE:  # so that ranks which this process starts do not inherit them
+            del os.environ[_key]

@@ -170,7 +170,6 @@ class _Solve:
         for index in range(min(start.stepping.get("stage", 0), len(stages) - 1), len(stages)):
             if index > start.stepping.get("stage", 0):
                 start = on_root(self._comm, partial(self._remeshed, start, stages[index], index))
-                self._record(start)
             last = index == len(stages) - 1
             tolerance = case.time.steady_tolerance if last else _ROUGH_DEFECT
             limit = case.time.steady_steps if last else _ROUGH_STEPS

@@ -24,7 +24,11 @@ _NEAR_VACUUM = (
 )
 _MEMORY = 40  # steps over which progress is judged
 _LARGE_MESH = 6000  # nodes; beyond this, ILU(0) is too weak for such long steps
-_PATIENCE, _NEARLY_STEADY = 8, 2e-2
+_PATIENCE, _NEARLY_STEADY = 8, 2e-2  # steps without progress; and a defect
+_LAST_PATIENCE, _ALMOST_STEADY = (
+    3,
+    2e-3,
+)  # by then freezing moves the shock by a few parts in 100,000
 _LEAST_ENTROPY, _FLOOR_STEP, _LARGEST_FLOOR = 0.5, 0.05, 2.0
 
 
@@ -140,7 +144,7 @@ class SteadyMarcher:
         self._waited += 1
         if self.defect < 0.7 * self._best:
             self._best, self._waited = self.defect, 0
-        elif self._waited >= _PATIENCE:
+        elif self._waited >= (_LAST_PATIENCE if self.defect < _ALMOST_STEADY else _PATIENCE):
             self._best, self._waited = self.defect, 0
             slower = np.maximum(self._relaxation[self._ahead] / 4, 1e-6)
             self._relaxation[self._ahead] = slower if self.defect < _NEARLY_STEADY else _RELAXATION
