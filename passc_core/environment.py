@@ -32,7 +32,7 @@ _FEATURES = {
     "fitting shocks": (("scipy",), 'run pip install ".[train]" in the PASSC source folder'),
     "checkpoints": (
         ("adios4dolfinx", "adios2"),
-        "use the environment that make setup creates in the PASSC source folder",
+        "run make checkpoints in the PASSC source folder, and use the .venv/bin/passc that it makes",
     ),
 }
 FEATURES = tuple(_FEATURES)

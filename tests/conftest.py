@@ -1,9 +1,16 @@
-"""Runs that many tests share. Tests that change one work on a copy."""
+"""The tiers, and the runs that many tests share. Tests that change a run work on a copy.
+
+| Tier | Marker | What goes there |
+| ``make test-fast`` | none | One idea, in this process, in a second or two |
+| ``make test`` | ``integration`` | Solves, trainings, whole commands, MPI, ParaView and its GUI |
+| ``make test-full`` | ``slow`` | Installs, long solves and trainings, and further cases of a dear test |
+"""
 
 import os
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # the tests themselves run in parallel
 
+import fcntl
 import shutil
 from pathlib import Path
 
@@ -25,42 +32,68 @@ def external():
     return Path(os.environ["PASSC_EXTERNAL_DATA"])
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"shared", "pvpython", "desktop"} & set(item.fixturenames):
+            item.add_marker("integration")
+
+
 @pytest.fixture(scope="session")
-def solved(tmp_path_factory):
+def shared(tmp_path_factory):
+    """``shared(name, make)`` is a folder that ``make`` fills once, for all the processes of a run.
+
+    It is made in one place and then moved, to a name that is awkward in scripts, XML and HTML.
+    """
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def folder_of(name, make, final_name='Zoë\'s "run" <b> & co'):
+        home = base / f"shared-{name}"
+        home.mkdir(exist_ok=True)
+        with (home / "lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not (home / final_name).exists():
+                shutil.rmtree(home / "draft", ignore_errors=True)
+                make(home / "draft")
+                (home / "draft").rename(home / final_name)
+        return home / final_name
+
+    return folder_of
+
+
+@pytest.fixture(scope="session")
+def solved(shared):
     """Mach 5 past the cylinder until the shock rests, on a coarse mesh."""
-    folder = tmp_path_factory.mktemp("solved")
-    return passc_core.solve("demo", folder, {"mesh.refinement": 0.4, "output.frames": 4}).path
+    settings = {"mesh.refinement": 0.4, "output.frames": 4}
+    return shared("solved", lambda folder: passc_core.solve("demo", folder, settings), "solved")
 
 
-def _trained(solved, folder, settings):
-    """Trained in one place and then moved, to a name that is awkward in scripts, XML and HTML."""
-    passc_core.train(shutil.copytree(solved, folder / "run"), settings)
-    return (folder / "run").rename(folder / 'Zoë\'s "run" <b> & co')
-
-
-@pytest.fixture(scope="session")
-def sharp(solved, tmp_path_factory):
-    return _trained(solved, tmp_path_factory.mktemp("sharp"), {"training.epochs": 60})
+def _training(run, settings):
+    return lambda folder: passc_core.train(shutil.copytree(run, folder), settings)
 
 
 @pytest.fixture(scope="session")
-def quick(solved, tmp_path_factory):
-    settings = {"training.preset": "quick", "training.epochs": 3}
-    return _trained(solved, tmp_path_factory.mktemp("quick"), settings)
+def sharp(shared, solved):
+    return shared("sharp", _training(solved, {"training.epochs": 60}))
 
 
 @pytest.fixture(scope="session")
-def shock_aware(solved, tmp_path_factory):
+def quick(shared, solved):
+    return shared("quick", _training(solved, {"training.preset": "quick", "training.epochs": 3}))
+
+
+@pytest.fixture(scope="session")
+def shock_aware(shared, solved):
     """A third of the usual epochs."""
     settings = {"training.preset": "shock-aware", "training.epochs": 10}
-    return _trained(solved, tmp_path_factory.mktemp("shock_aware"), settings)
+    return shared("shock-aware", _training(solved, settings))
 
 
 @pytest.fixture(scope="session")
-def both(quick, tmp_path_factory):
+def both(shared, quick):
     """The network of `quick`, and then the fit of `sharp`."""
-    settings = {"training.preset": "sharp", "training.epochs": 60}
-    return _trained(quick, tmp_path_factory.mktemp("both"), settings)
+    return shared("both", _training(quick, {"training.preset": "sharp", "training.epochs": 60}))
 
 
 @pytest.fixture

@@ -180,7 +180,7 @@ def test_an_earlier_answer_could_not_pass_for_the_new_one(fresh, case, key):
     assert np.nanmax(abs(after / before - 1)) > 4 * CONTINUED
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2, 3))])
 def test_no_file_is_lost_and_no_result_is_of_an_earlier_question(tmp_path, fresh, seed):
     user, outcomes = User(tmp_path / "run", fresh, random.Random(seed)), Counter()
     steps = ["solve", "import_result", *["resume"] * 7, *["overwrite"] * 3, *["train"] * 4]
@@ -189,7 +189,7 @@ def test_no_file_is_lost_and_no_result_is_of_an_earlier_question(tmp_path, fresh
     for step in ["solve", *steps]:
         if user.dice.random() < 0.3 or not outcomes:
             user.add_files()
-        if seed % 2 and outcomes.total() == 8:
+        if seed % 2 == 0 and outcomes.total() == 8:
             as_released(user.folder)
         before = contents(user.folder)
         try:

@@ -192,3 +192,10 @@ def test_a_missing_checkpoint_library_is_reported_before_solving(tmp_path):
         "make checkpoints" in passc("-c", hide, *arguments, program=sys.executable, status=2).stderr
     )
     assert not (tmp_path / "run").exists()
+
+
+def test_an_adios2_without_mpi_gets_a_sentence(tmp_path, monkeypatch):
+    monkeypatch.setattr("adios2.is_built_with_mpi", False)
+    with pytest.raises(InputError, match="is built without MPI"):
+        passc_core.solve("demo", tmp_path / "run", {"output.checkpoint": True})
+    assert not (tmp_path / "run").exists()

@@ -5,7 +5,10 @@ import subprocess
 import sys
 
 import pytest
-from support import PITOT, ROOT, STANDOFF, measured, passc, view_messages
+from folders import STEADY
+from support import PITOT, ROOT, STANDOFF, measured, overrides, passc, refusal, view_messages
+
+pytestmark = pytest.mark.integration
 
 
 @pytest.fixture(scope="module")
@@ -22,16 +25,50 @@ def source(tmp_path_factory):
     return folder
 
 
-def install(folder, requirement):
-    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+@pytest.fixture(scope="module")
+def wheel(source, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    subprocess.run([sys.executable, "-m", "build", "--wheel", "-o", folder, source], check=True)
+    return next(folder.glob("*.whl"))
+
+
+def install(folder, *requirements, options=()):
+    if not folder.exists():
+        subprocess.run([sys.executable, "-m", "venv", *options, folder], check=True)
     pip = [folder / "bin" / "pip", "install", "--quiet", "--no-compile"]
-    subprocess.run([*pip, "--constraint", ROOT / "constraints.txt", requirement], check=True)
+    subprocess.run([*pip, "--constraint", ROOT / "constraints.txt", *requirements], check=True)
     return {"program": folder / "bin" / "passc", "cwd": folder}
 
 
-def test_the_base_install_of_a_wheel_views_a_finished_run(source, sharp, desktop, tmp_path):
-    subprocess.run([sys.executable, "-m", "build", "--wheel", "-o", tmp_path, source], check=True)
-    installed = install(tmp_path / "env", next(tmp_path.glob("*.whl")))
+def assert_runs_a_case_to_its_picture(installed):
+    assert passc("plugin", "path", **installed).stdout.startswith(str(installed["cwd"]))
+    passc("run", "forebody", "-o", "steady", *overrides(STEADY), **installed)
+    scores = measured("steady", **installed)["shock_fit"]
+    assert scores["standoff_over_radius"] == pytest.approx(STANDOFF, rel=0.005)
+    assert "overview.png" in passc("render", "steady", "--field", "fem", **installed).stdout
+
+
+def test_a_wheel_beside_the_conda_libraries_runs_a_case_to_its_picture(wheel, tmp_path):
+    only = ("--no-deps", "--ignore-installed", wheel)
+    assert_runs_a_case_to_its_picture(
+        install(tmp_path / "env", *only, options=["--system-site-packages"])
+    )
+
+
+@pytest.mark.slow
+def test_a_wheel_with_pips_solver_runs_a_case_and_says_why_it_has_no_checkpoints(wheel, tmp_path):
+    installed = install(tmp_path / "env", f"{wheel}[solve]")
+    assert_runs_a_case_to_its_picture(installed)
+    assert "pip install adios2" in refusal("measure", "steady/fem.bp", **installed)
+    install(tmp_path / "env", "--no-deps", "adios2", "adios4dolfinx==0.11.0")
+    assert measured("steady/fem.bp", **installed)["field"]["status"] == "ok"
+    asked = ("solve", "forebody", "-o", "other", "--set", "output.checkpoint=true")
+    assert "Checkpoints need an ADIOS2 with MPI" in refusal(*asked, **installed)
+
+
+@pytest.mark.slow
+def test_the_base_install_of_a_wheel_views_a_finished_run(wheel, sharp, desktop, tmp_path):
+    installed = install(tmp_path / "env", wheel)
     assert passc("plugin", "path", **installed).stdout.startswith(str(tmp_path))
     passc("plugin", "pack", tmp_path / "from_wheel.py", **installed)
     passc("plugin", "pack", tmp_path / "from_checkout.py")
@@ -52,6 +89,7 @@ def test_the_base_install_of_a_wheel_views_a_finished_run(source, sharp, desktop
     assert "[train]" in passc("train", sharp, status=2, **installed).stderr
 
 
+@pytest.mark.slow
 def test_a_git_install_with_everything_runs_the_demo(source, tmp_path):
     installed = install(tmp_path / "env", f"passc[all] @ git+file://localhost{source}")
     assert passc("plugin", "path", **installed).stdout.startswith(str(tmp_path))

@@ -37,8 +37,8 @@ def library() -> Any:
     except ImportError as error:
         fault = f"does not load ({str(error)[-120:]})"
     raise InputError(
-        f"Checkpoints need adios4dolfinx on an ADIOS2 with MPI, and the one here {fault}; use the "
-        "environment that make setup creates in the PASSC source folder, or do without checkpoints."
+        f"Checkpoints need an ADIOS2 with MPI, and the one here {fault}; run make checkpoints in the "
+        "PASSC source folder, and use the .venv/bin/passc that it makes."
     )
 
 
