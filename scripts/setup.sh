@@ -78,6 +78,13 @@ create_environment() {
   "$micromamba" create --yes --root-prefix "$downloads/root" --prefix "$PWD/.venv" \
     --file "$downloads/environment.yml" >"$downloads/log" 2>&1 ||
     fail "Creating .venv failed, as $downloads/log tells; check the network and the free space, and run this again."
+  # GCC's specs hold the environment's path, and would split it at each space.
+  local specs text
+  for specs in .venv/lib/gcc/*/*/{specs,conda.specs}; do
+    [[ $PWD == *" "* && -f $specs ]] || continue
+    text=$(cat "$specs" && echo .) && text=${text%.}
+    printf %s "${text//"$PWD"/"${PWD// /\\ }"}" >"$specs"
+  done
   [ "$pytorch" = cpu ] || pip_install ${TORCH_INDEX:+--index-url "$TORCH_INDEX"} "$(grep ^torch== constraints.txt)"
   echo "$pytorch" >.venv/pytorch
 }

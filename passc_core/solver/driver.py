@@ -11,7 +11,7 @@ import numpy as np
 from mpi4py import MPI
 
 from passc_core.cases.schema import Case
-from passc_core.errors import ComputationError
+from passc_core.errors import ComputationError, InputError
 from passc_core.interrupts import Interrupted, deferred_interrupts
 from passc_core.meshing import plan
 from passc_core.progress import progress, say
@@ -57,7 +57,15 @@ def assembler_for(case: Case, domain: Domain) -> Assembler:
         return KernelAssembler(domain, case.shock_capturing)
     from passc_core.solver.scheme.ufl_assembly import UflAssembler  # slow to import
 
-    return UflAssembler(domain, case.shock_capturing)
+    try:
+        return UflAssembler(domain, case.shock_capturing)
+    except RuntimeError as error:
+        if "JIT compilation" not in str(error):  # which DOLFINx says on every rank
+            raise
+        raise InputError(
+            "DOLFINx could not compile the forms, which takes a C compiler and an environment with "
+            'no space in its path; provide those, or set solver.assembly = "compiled".'
+        ) from error
 
 
 class _Solve:
