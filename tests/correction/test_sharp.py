@@ -67,6 +67,25 @@ def test_other_gases_angles_and_a_sphere(tmp_path, case, settings):
     assert abs(passc["standoff_error"]) < 3e-4
 
 
+@pytest.mark.parametrize(("mach", "before", "after"), [(5, 1.15, 0.025), (12, 1.35, 0.035)])
+def test_the_built_in_sphere(tmp_path, mach, before, after):
+    """In percent, the most that rounds to the errors of docs/shock-fit.md."""
+    scores = corrected("sphere", tmp_path, {"freestream.mach": mach})
+    assert 100 * scores["fem"]["shock_layer_error_density"] < before
+    assert 100 * scores["passc"]["shock_layer_error_density"] < after
+
+
+@pytest.mark.slow
+def test_the_demo_has_the_errors_that_the_manual_gives(tmp_path):
+    scores = corrected("demo", tmp_path, {})
+    fem, passc = scores["fem"], scores["passc"]
+    assert fem["shock_layer_error_density"] == pytest.approx(0.16, abs=0.005)
+    assert fem["shock_width_over_radius"] == pytest.approx(0.23, abs=0.005)
+    found = [passc[f"shock_layer_error_{name}"] for name in VARIABLES]
+    assert found == pytest.approx([0.035e-2, 0.043e-2, 0.028e-2], abs=1e-5)
+    assert passc["field_error_estimate"] == pytest.approx(0.094e-2, abs=1e-5)
+
+
 def test_a_sphere_in_equilibrium_air(tmp_path):
     stream = {"freestream.speed": 7000, "freestream.density": 3e-4, "freestream.temperature": 247}
     gas = {"gas.name": "air", "gas.model": "equilibrium", "mesh.refinement": 0.5}
@@ -135,11 +154,25 @@ def moving(tmp_path_factory):
     ]
 
 
-def test_a_moving_shock_is_followed_in_time(moving):
-    """Two meshes' corrected shocks agree to within their estimates."""
+def apart(coarse, fine, field):
+    return abs(coarse[field]["standoff"] / fine[field]["standoff"] - 1)
+
+
+@pytest.mark.xfail(
+    strict=True,
+    raises=AssertionError,
+    reason="They are 2.4 times closer: the fit starts from a frame of the FEM, and keeps part of its error",
+)
+def test_a_moving_shocks_fits_on_two_meshes_are_three_times_closer_than_the_fems(moving):
     coarse, fine = map(passc_core.measure, moving)
-    apart = abs(coarse["passc"]["standoff"] / fine["passc"]["standoff"] - 1)
-    assert apart < coarse["passc"]["standoff_error_estimate"] < 0.03
+    assert apart(coarse, fine, "passc") < apart(coarse, fine, "fem") / 3
+
+
+def test_a_moving_shock_is_followed_in_time(moving):
+    """Two meshes' corrected shocks agree to within their estimates, and better than the FEM's."""
+    coarse, fine = map(passc_core.measure, moving)
+    assert apart(coarse, fine, "passc") < coarse["passc"]["standoff_error_estimate"] < 0.03
+    assert apart(coarse, fine, "passc") < min(0.007, apart(coarse, fine, "fem") / 2)
     assert coarse["passc"]["standoff_over_radius"] < 0.97 * 0.698119  # the steady one
     assert (
         coarse["passc"]["shock_width_over_radius"] < coarse["fem"]["shock_width_over_radius"] / 10

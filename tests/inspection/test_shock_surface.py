@@ -15,6 +15,7 @@ import passc_core
 from passc_core.features.shocks import find_shocks
 from passc_core.measures.sources import read_source
 from passc_core.physics.shock_layer import exact_shock_layer
+from passc_core.physics.shocks import pressure_ratio
 from passc_core.reading.datasets import coordinates, leaves, named_arrays
 from passc_core.reading.settings import Settings
 
@@ -31,9 +32,10 @@ def test_a_wedges_shock_and_its_reflection_as_our_solver_captures_them():
     y += (1 - y) * np.tan(np.radians(10)) * (x - 3 / 11).clip(min=0)
     flow = march(mesh, CHANNEL, stream, stream.scaled_state, 6.0, 3.0, 1e-3, coefficient=5.0)
     incident, reflected = listed(dataset(mesh, flow.states[-1], stream.gas))
-    for shock, angle, ratio in ((incident, 27.38, 2.0545), (reflected, 31.80, 1.866)):
-        assert shock["shock_angle"] == pytest.approx(angle, abs=0.5)
-        assert shock["pressure_ratio"] == pytest.approx(ratio, rel=0.02)
+    rows = (incident, 27.38, 2.0545, 0.002), (reflected, 31.80, 1.866, 0.01)
+    for shock, angle, ratio, margin in rows:
+        assert shock["shock_angle"] == pytest.approx(angle, abs=0.1)
+        assert shock["pressure_ratio"] == pytest.approx(ratio, rel=margin)
         assert abs(shock["shock_speed"]) < shock["speed_uncertainty"] < 0.1
     assert incident["normal_mach"] == pytest.approx(1.380, rel=0.01)
     assert incident["size"] == pytest.approx(1 / np.sin(np.radians(27.38)), rel=0.08)
@@ -44,8 +46,14 @@ def test_a_cones_shock_as_our_solver_captures_it(tmp_path):
     settings = {"mesh.shape": "ramp", "mesh.wedge_angle": half_angle, "mesh.refinement": 0.7}
     passc_core.solve("sphere", tmp_path, {"freestream.mach": 3, **settings})
     (shock,) = listed(read_source(tmp_path))
-    assert shock["shock_angle"] == pytest.approx(30, abs=0.5)
-    assert shock["pressure_ratio"] == pytest.approx(2.4583, rel=0.02)
+    assert shock["shock_angle"] == pytest.approx(30, abs=0.1)
+    assert shock["pressure_ratio"] == pytest.approx(2.4583, rel=0.016)
+
+
+def test_a_smeared_bow_shock_is_too_weak_for_its_angle(solved):
+    bow = max(find_shocks(read_source(solved), Settings()).found, key=lambda shock: shock.size)
+    by_angle = pressure_ratio(5 * np.sin(np.radians(bow.arrays["shock_angle"])), 1.4)
+    assert np.median(bow.arrays["pressure_ratio"] / by_angle) == pytest.approx(0.7, abs=0.02)
 
 
 def test_sods_tube_has_one_moving_shock_beside_its_contact_and_fan():
@@ -54,8 +62,8 @@ def test_sods_tube_has_one_moving_shock_beside_its_contact_and_fan():
     state = left * np.array([1, 0, 0, 1]) + (1 - left) * np.array([0.125, 0, 0, 0.8])
     final = march(mesh, BOX, stream, state, 0.2, 0.4, 1e-3, coefficient=5.0).states[-1]
     (shock,) = listed(dataset(mesh, final, stream.gas))
-    assert shock["shock_speed"] == pytest.approx(1.75216, rel=0.02)
-    assert shock["pressure_ratio"] == pytest.approx(3.0313, rel=0.02)
+    assert shock["shock_speed"] == pytest.approx(1.75216, rel=0.002)
+    assert shock["pressure_ratio"] == pytest.approx(3.0313, rel=0.002)
     assert shock["normal_mach"] == pytest.approx(1.6556, rel=0.02)
     assert shock["x"] == pytest.approx(0.85043, abs=1 / 160)
     assert np.isnan(shock["shock_angle"])
@@ -152,14 +160,14 @@ def test_noise_does_not_break_up_a_shock():
     assert (shock["pressure_ratio"], shock["size"]) == pytest.approx((4.5, 60), rel=0.02)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, 4, 7, 8, 11, 12, 14, 19])
+@pytest.mark.parametrize("seed", range(20))
 def test_any_bow_shock_is_one_shock_as_strong_as_the_free_stream_makes_it(seed):
     draw = random_draw(seed)
     (shock,) = find_shocks(build(draw)[0], Settings()).found
     assert all(np.isfinite(values).all() for values in shock.arrays.values())
     assert shock.sheet.facets.shape[1] == (3 if draw.geometry == "3d" else 2)
     nose = shock.arrays["shock_angle"] > shock.arrays["shock_angle"].max() - 8
-    assert np.median(shock.arrays["normal_mach"][nose]) == pytest.approx(draw.mach, rel=0.05)
+    assert np.median(shock.arrays["normal_mach"][nose]) == pytest.approx(draw.mach, rel=0.02)
 
 
 def test_a_fitted_shock_between_double_nodes_is_found():
@@ -185,14 +193,15 @@ def test_pieces_change_nothing(domain):
 
 def test_other_peoples_wedge(external):
     (wedge,) = listed(read_source(external / "solutions/undifi_wedge_M2.dat"))
-    assert wedge["shock_angle"] == pytest.approx(39.31, abs=0.5)
-    assert wedge["pressure_ratio"] == pytest.approx(1.7066, rel=0.02)
+    assert wedge["shock_angle"] == pytest.approx(39.31, abs=0.2)
+    assert wedge["pressure_ratio"] == pytest.approx(1.7066, rel=0.001)
 
 
 def test_the_blunt_fin_has_a_whole_bow_shock_and_a_separation_shock(external):
     (grid,) = leaves(read_source(external / "solutions/bluntfinxyz.bin"))
     found = find_shocks(grid, Settings()).found
     bow = max(found, key=lambda shock: shock.size)
+    assert len(found) == 3  # with one at the fin's root
     above_separation = bow.sheet.points[:, 2] > 2
     nose = above_separation & (bow.arrays["shock_angle"] > 80)
     assert np.median(bow.arrays["normal_mach"][nose]) == pytest.approx(2.95, rel=0.05)

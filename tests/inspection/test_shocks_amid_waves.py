@@ -81,3 +81,22 @@ def test_an_edney_interaction_has_its_transmitted_shock(external, tmp_path):
     # Across the slip line from it is the bow shock, which there is nearly normal to Mach 8.
     behind = incident["pressure_ratio"] * transmitted["pressure_ratio"]
     assert behind == pytest.approx(74.5, rel=0.2)
+
+
+def test_an_inlet_has_its_ramps_shocks_their_reflections_and_the_cowls(external, tmp_path):
+    passc_core.solve(external.parent / "samples/cases/inlet.toml", tmp_path)
+    found = sorted(listed(read_source(tmp_path)), key=lambda shock: shock["x"])
+    (cowl,) = (shock for shock in found if shock["y"] > 0.15)
+    first, second, merged, *reflections = (shock for shock in found if shock is not cowl)
+    assert len(reflections) == 3
+    both = first["pressure_ratio"] * second["pressure_ratio"]
+    assert merged["pressure_ratio"] == pytest.approx(both, rel=0.1)
+
+
+@pytest.mark.slow
+def test_the_mach_3_step_has_a_stem_a_bow_shock_and_four_reflected_ones(external, tmp_path):
+    settings = {"time.steady": False, "time.end": 4 / 353.07, "output.frames": 4}
+    passc_core.solve(external.parent / "samples/cases/forward-step.toml", tmp_path, settings)
+    stem, bow, *reflected = listed(read_source(tmp_path))
+    assert stem["shock_angle"] > 85 and stem["y"] > 0.85
+    assert bow["x"] < stem["x"] < min(shock["x"] for shock in reflected) and len(reflected) == 4

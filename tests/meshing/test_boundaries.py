@@ -16,8 +16,8 @@ from passc_core.meshing.shapes import generate
 
 def test_the_papers_mesh_and_time_step():
     mesh = generate(load_case("paper-m5").mesh)
-    assert len(mesh.points) == pytest.approx(23_934, rel=0.05)
-    assert mesh.diameters.min() == pytest.approx(1.636e-3, rel=0.01)
+    assert len(mesh.points) == pytest.approx(23_934, rel=0.005)
+    assert mesh.diameters.min() == pytest.approx(1.636e-3, rel=0.002)
     heights = np.linalg.norm(mesh.points - 0.5, axis=1) - 0.05
     layers = np.unique(heights[heights < 0.0071].round(7))
     assert np.diff(layers) == pytest.approx([1.4e-3] * 5, rel=1e-3)

@@ -164,6 +164,8 @@ def test_openfoam_cases_run_with_their_patch_names(tmp_path, body):
     assert lengths(run.anchors().mesh)["wall"].expected == pytest.approx(np.pi / 40, rel=1e-3)
     pressure = passc_core.probe(run, [(-0.05, 0)])["pressure"] / run.stream.pressure
     assert pressure == pytest.approx(32.65, rel=0.05)  # on these 900 cells
+    if body == "sphere":  # whose long cells cross the shock at a slant
+        assert passc_core.measure(run)["fem"]["standoff_error"] == pytest.approx(0.08, abs=0.005)
 
 
 def test_a_whole_body_cannot_be_axisymmetric(tmp_path):

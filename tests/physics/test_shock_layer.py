@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from passc_core import InputError
-from passc_core.physics import euler
+from passc_core.physics import billig, euler, shocks
 from passc_core.physics.gas import Gas
 from passc_core.physics.shock_layer import GAMMA_RANGE, MACH_RANGE, covers, exact_shock_layer
 
@@ -91,3 +91,20 @@ def test_refuses_other_bodies():
     assert not covers(5, 1.4, "cone")
     with pytest.raises(InputError, match="cylinder or sphere"):
         exact_shock_layer(5, 1.4, "cone")
+
+
+def test_billigs_fits_are_short_at_mach_2():
+    cylinder, sphere = (
+        1 - billig.standoff(2, body) / exact_shock_layer(2, 1.4, body).standoff
+        for body in ("cylinder", "sphere")
+    )
+    assert (cylinder, sphere) == pytest.approx((0.066, 0.08), abs=5e-4)
+
+
+@pytest.mark.parametrize("mach", [2, 3, 5, 12])
+def test_stand_off_times_compression_tells_a_sphere_from_a_cylinder(mach):
+    cylinder, sphere = (
+        exact_shock_layer(mach, 1.4, body).standoff * shocks.density_ratio(mach, 1.4)
+        for body in ("cylinder", "sphere")
+    )
+    assert cylinder > 2 and 0.75 < sphere < 0.95

@@ -9,14 +9,18 @@ from passc_core.runs.frames import read_grid
 
 EXACT_STANDOFF = {2: 0.349314, 3: 0.214927, 5: 0.157883, 8: 0.139790, 12: 0.133509}
 """Over the sphere's radius, from a spectral solution with a fitted shock."""
+PITOT_ERROR = {2: 0.22e-2, 3: 0.17e-2, 5: 0.16e-2, 8: 0.18e-2, 12: 0.21e-2}
+"""The figures of docs/solver.md, and one more in their last digit."""
 
 
 @pytest.mark.parametrize("mach", EXACT_STANDOFF)
 def test_the_sphere_needs_no_tuning_and_has_no_spike_on_its_axis(tmp_path, stagnation_line, mach):
     run = passc_core.solve("sphere", tmp_path, {"freestream.mach": mach})
     line = stagnation_line(run, shocks.density_ratio(mach, 1.4))
-    assert line.standoff / 0.05 == pytest.approx(EXACT_STANDOFF[mach], rel=0.01)
-    assert line.pressure_ratio == pytest.approx(shocks.pitot_ratio(mach, 1.4), rel=0.005)
+    assert line.standoff / 0.05 == pytest.approx(EXACT_STANDOFF[mach], rel=1e-3)
+    assert line.pressure_ratio == pytest.approx(
+        shocks.pitot_ratio(mach, 1.4), rel=PITOT_ERROR[mach]
+    )
     assert any("no perfect gas" in note for note in run.solve.notes) == (mach > 5)
 
     angles = np.radians(np.linspace(0, 8, 40))
@@ -36,8 +40,8 @@ def test_a_sharp_cone_agrees_with_taylor_and_maccoll(tmp_path, mach, shock_angle
     cut = passc_core.probe(run, np.column_stack([0.5 + x + 0 * y, y]))
     jump = shocks.density_ratio(mach * np.sin(np.radians(shock_angle)), 1.4)
     height = y[cut["density"] > run.stream.density * (1 + jump) / 2].max()
-    assert np.degrees(np.arctan(height / x)) == pytest.approx(shock_angle, abs=0.5)
-    assert cut["pressure"][0] / run.stream.pressure == pytest.approx(wall_pressure, rel=0.01)
+    assert np.degrees(np.arctan(height / x)) == pytest.approx(shock_angle, abs=0.02)
+    assert cut["pressure"][0] / run.stream.pressure == pytest.approx(wall_pressure, rel=0.005)
 
 
 def test_run_solves_and_scores_but_the_papers_method_does_not_apply(tmp_path):

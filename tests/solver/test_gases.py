@@ -26,24 +26,38 @@ HOT_AIR = {"gas.name": "air", "gas.model": "equilibrium"}
 MIXTURE = cantera.Solution("airNASA9.yaml")
 
 
+def in_equilibrium(case, folder, gas, stream):
+    keys = ("freestream.speed", "freestream.density", "freestream.temperature")
+    return passc_core.solve(case, folder, HOT_AIR | {"gas.name": gas} | dict(zip(keys, stream)))
+
+
 @pytest.mark.parametrize(("case", "gas", "stream", "exact"), EXACT)
 def test_shock_layers_in_equilibrium(tmp_path, stagnation_line, case, gas, stream, exact):
-    keys = ("freestream.speed", "freestream.density", "freestream.temperature")
-    run = passc_core.solve(case, tmp_path, HOT_AIR | {"gas.name": gas} | dict(zip(keys, stream)))
+    run = in_equilibrium(case, tmp_path, gas, stream)
     density_ratio, pressure_ratio, temperature, standoff = exact
     line = stagnation_line(run, density_ratio)
     assert normal_shock_state(run.stream)[0] == pytest.approx(density_ratio, rel=1e-3)
-    assert line.standoff / 0.05 == pytest.approx(standoff, rel=0.015)
-    assert line.pressure_ratio == pytest.approx(pressure_ratio, rel=0.005)
-    assert line.temperature == pytest.approx(temperature, rel=0.01)
+    assert line.standoff / 0.05 == pytest.approx(
+        standoff, rel=1e-3 if case == "forebody" else 2.7e-3
+    )
+    assert line.pressure_ratio == pytest.approx(pressure_ratio, rel=3.2e-3)
+    assert line.temperature == pytest.approx(temperature, rel=2e-4)
     assert run.solve.notes == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("case", "gas", "stream", "exact"), EXACT)
+def test_the_shock_fit_of_those_layers(tmp_path, case, gas, stream, exact):
+    run = in_equilibrium(case, tmp_path, gas, stream)
+    fit = passc_core.measure(passc_core.train(run, {"training.preset": "shock-fit"}))["shock_fit"]
+    assert fit["standoff_over_radius"] == pytest.approx(exact[-1], rel=1e-4)
 
 
 def test_the_shot_of_sawada_and_dendou(tmp_path, stagnation_line):
     stream = {"freestream.speed": 4680, "freestream.pressure": 20e3, "freestream.temperature": 296}
     run = passc_core.solve("sphere", tmp_path, HOT_AIR | stream)
     line = stagnation_line(run, normal_shock_state(run.stream)[0])
-    assert line.standoff / 0.05 * 31.8 == pytest.approx(2.53, abs=0.04)
+    assert line.standoff / 0.05 * 31.8 == pytest.approx(2.53, abs=0.01)
 
 
 @pytest.mark.filterwarnings("ignore:ChemEquil")  # the fits of ions start at 298 K

@@ -39,9 +39,10 @@ if MPI.COMM_WORLD.rank == 1:
     t.TimeMarcher.advance = None
 passc_core.solve("demo", {str(tmp_path)!r}, {SMALL})
 """
-    assert subprocess.run(
-        [MPIEXEC, "-n", "2", sys.executable, "-c", script], timeout=120
-    ).returncode
+    command = [MPIEXEC, "-n", "2", sys.executable, "-c", script]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert result.returncode == 1, result.stderr
+    assert result.stderr.count("TypeError: 'NoneType' object is not callable") == 1, result.stderr
     assert passc_core.open_run(tmp_path).solve.steps == 0
 
 

@@ -1,5 +1,6 @@
 """Input on which the paper's scheme alone fails, and answers that must not pass for converged."""
 
+import re
 import subprocess
 import sys
 
@@ -26,6 +27,11 @@ def test_some_of_the_benchmarks_draws():
     command = [sys.executable, ROOT / "benchmarks" / "robustness.py", "9", "7", "12", "44"]
     result = subprocess.run(command, capture_output=True, text=True, timeout=900)
     assert result.stdout.endswith("{'right': 4}\n"), result.stdout + result.stderr
+    # The extremes that docs/solver.md gives for the whole benchmark.
+    balances = [float(word) for word in re.findall(r"balance (\S+),", result.stdout)]
+    steady = [float(word) for word in re.findall(r"pitot (\S+)%, \d+ steps", result.stdout)]
+    assert len(balances) == 4 and max(balances) <= 0.004
+    assert len(steady) == 3 and all(-2.9 <= error <= 1.8 for error in steady)
 
 
 def test_wall_cells_of_aspect_1000(tmp_path, stagnation_line):
@@ -37,7 +43,9 @@ def test_wall_cells_of_aspect_1000(tmp_path, stagnation_line):
 
 def test_a_transient_at_mach_30_stays_positive_past_the_shocks_birth(tmp_path):
     settings = {"freestream.mach": 30, "mesh.refinement": 0.25, "time.end": 5e-5}
-    anchors = passc_core.solve("demo", tmp_path, settings).anchors()
+    run = passc_core.solve("demo", tmp_path, settings)
+    assert run.solve.rejected_steps == 0
+    anchors = run.anchors()
     density, temperature = anchors.states[-1, :, 0], anchors.states[-1, :, 3]
     assert anchors.times[-1] == 5e-5 and density.min() > 0 and temperature.min() > 0
     assert (density * temperature).max() == pytest.approx(shocks.pitot_ratio(30, 1.4), rel=0.1)

@@ -3,17 +3,47 @@ from support import PITOT, STANDOFF, measured, passc
 
 import passc_core
 
+# In percent, the stand-off and pitot errors of docs/solver.md, with room for their last digit. Other
+# gases have the bounds of the README.
+ERRORS = {
+    (2, 1.4): (0.25, 0.12),
+    (3, 1.4): (0.35, 0.22),
+    (5, 1.4): (0.45, 0.29),
+    (8, 1.4): (0.45, 0.31),
+    (12, 1.4): (0.45, 0.32),
+    (20, 1.4): (0.45, 0.33),
+    (6, 1.2): (0.5, 0.4),
+    (4, 5 / 3): (0.5, 0.4),
+}
 
-@pytest.mark.parametrize(
-    ("mach", "gamma"),
-    [(2, 1.4), (3, 1.4), (5, 1.4), (8, 1.4), (12, 1.4), (20, 1.4), (6, 1.2), (4, 5 / 3)],
-)
+
+@pytest.mark.parametrize(("mach", "gamma"), ERRORS)
 def test_forebody_needs_no_tuning(tmp_path, mach, gamma):
     run = passc_core.solve("forebody", tmp_path, {"freestream.mach": mach, "gas.gamma": gamma})
     scores = passc_core.measure(run)["fem"]
     assert run.solve.settled
-    assert abs(scores["standoff_error"]) < 0.01
-    assert abs(scores["pitot_error"]) < 0.005
+    standoff, pitot = ERRORS[mach, gamma]
+    assert 100 * abs(scores["standoff_error"]) < standoff
+    assert 100 * abs(scores["pitot_error"]) < pitot
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("mach", "gamma"), [(100, 1.4), (10, 1.1)])
+def test_forebody_converges_on_thin_layers_with_more_shock_viscosity(tmp_path, mach, gamma):
+    settings = {"freestream.mach": mach, "gas.gamma": gamma, "shock_capturing.coefficient": 20}
+    assert passc_core.solve("forebody", tmp_path, settings).solve.settled
+
+
+def test_forebody_is_too_short_for_mach_1_5_and_says_so(tmp_path):
+    run = passc_core.solve("forebody", tmp_path, {"freestream.mach": 1.5})
+    assert run.solve.settled and "slower than sound" in run.solve.notes[0]
+
+
+@pytest.mark.slow
+def test_forebody_gives_no_answer_at_mach_1_2(tmp_path):
+    """The shock runs away, and rounding decides whether it reaches the inflow in time."""
+    with pytest.raises(passc_core.ComputationError, match=r"did not converge|reached the inflow"):
+        passc_core.solve("forebody", tmp_path, {"freestream.mach": 1.2})
 
 
 def test_adapting_any_mesh_sharpens_its_shock(tmp_path):
