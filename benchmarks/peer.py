@@ -2,7 +2,8 @@
 
 It prints the errors of each, as ``passc measure`` finds them, and the least time of several turns.
 Each peer has the cheapest setting we found that holds both errors within 0.5%, and still does with
-1.5 times the iterations. The peers' scripts say what they need installed, and what can be set.
+1.5 times the iterations; OpenFOAM's sphere has none. The peers' scripts say what they need
+installed, and what can be set.
 
 usage: python benchmarks/peer.py cylinder|sphere [--su2 "along=40 ITER=300"] [--openfoam "30 3000"]
 """
@@ -26,8 +27,11 @@ BAR = 0.005
 HERE = Path(__file__).parent
 # SU2's tuned settings are its script's defaults. OpenFOAM's defaults belong to the tests.
 OPENFOAM = {
-    "cylinder": "30 3000",
-    "sphere": "30 3000",
+    # Van Albada's limiter is the cheapest, and Courant numbers above 0.5 oscillate. This size is a
+    # lucky one: with 28 or 34 cells the errors settle at 0.7%.
+    "cylinder": "32 1800 along=20 courant=0.5 limiter=vanAlbada",
+    # Nothing under 30 s settles within the bar. This comes close, by narrow cells at the axis.
+    "sphere": "50 3400 along=20 widening=16 courant=0.5 smoothing=0.1 limiter=vanAlbada",
 }
 
 
