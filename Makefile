@@ -1,7 +1,8 @@
 # Every target installs what it needs first, and is safe to repeat.
 BIN := .venv/bin
 DEMO := runs/demo
-PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
+# In the files' own order, the long tests run early and not alone at the end.
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 # Some containers set this, and each of the tests' many processes would then compile PASSC afresh.
 unexport PYTHONDONTWRITEBYTECODE
 

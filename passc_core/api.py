@@ -166,7 +166,7 @@ def probe(
 
     ``field`` is fem, network, shock-fit, or passc for the latest correction.
     The points are (n, 2); or (n, 3), which an imported run needs if its plane lies askew.
-    Each note on the solve, such as that it did not converge, comes as a `UserWarning`.
+    A solve that did not converge or finish gives a `UserWarning`.
     """
     from passc_core.fields.run_fields import arrays_at, probe_run
 
@@ -183,8 +183,8 @@ def probe(
     arrays = arrays_at(
         run, in_space, lambda at: probe_run(run, at, field, time) / run.stream.scales
     )
-    for note in run.solve_notes:
-        warnings.warn(note, stacklevel=2)
+    if run.solve.status != "finished":
+        warnings.warn(" ".join(run.solve_notes), stacklevel=2)
     unknown = np.full((len(places), 3), np.nan)
     velocity = dict(zip("xyz", arrays.get("velocity", unknown).T))
     return {

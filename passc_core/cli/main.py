@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -62,7 +63,16 @@ def main() -> None:
             2,
         )
     finally:
+        _flush_output()
         gc.freeze()  # or Python would search all the libraries' objects for cycles as it ends
+
+
+def _flush_output() -> None:
+    """A reader that has had enough, as ``head`` has, is no failure to report."""
+    try:
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _fail(message: str, status: int) -> None:

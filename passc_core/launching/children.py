@@ -6,8 +6,6 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import psutil
-
 from passc_core.interrupts import deferred_interrupts, raised_interrupts
 
 _GRACE = 5.0
@@ -28,6 +26,8 @@ def child_process(command: Sequence[str], **options: Any) -> Iterator[subprocess
 
 def _end_family(child: subprocess.Popen[str]) -> None:
     """ParaView's programs are launchers, which pass no signal on to the real one."""
+    import psutil
+
     family = [*psutil.Process(child.pid).children(recursive=True), psutil.Process(child.pid)]
     for end in (psutil.Process.terminate, psutil.Process.kill):
         for process in filter(is_alive, family):
@@ -38,8 +38,10 @@ def _end_family(child: subprocess.Popen[str]) -> None:
             time.sleep(0.01)
 
 
-def is_alive(process: psutil.Process) -> bool:
+def is_alive(process: Any) -> bool:
     """A zombie has ended, though in a container nothing may ever collect it."""
+    import psutil
+
     try:
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:

@@ -1,5 +1,6 @@
 """One solve from start to end: march, record, stop on request, and say how it went."""
 
+import signal
 import threading
 import time
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from mpi4py import MPI
+from petsc4py import PETSc
 
 from passc_core.cases.schema import Case
 from passc_core.errors import ComputationError, InputError
@@ -30,6 +32,11 @@ from passc_core.solver.scheme.assembly import Assembler
 from passc_core.solver.scheme.kernel import KernelAssembler
 from passc_core.solver.scheme.metric import node_metrics
 from passc_core.solver.starting import kernel_for, open_or_create, uses_metric
+
+# PETSc would answer a closed pipe, or a SIGTERM after the solve, with a page of errors and an abort.
+PETSc.Sys.popSignalHandler()
+if threading.current_thread() is threading.main_thread():
+    signal.signal(signal.SIGPIPE, signal.getsignal(signal.SIGPIPE))
 
 _SAVE_INTERVAL = 60.0
 _ROUGH_DEFECT, _ROUGH_STEPS = 5e-3, 150  # enough on a mesh that only leads to the next

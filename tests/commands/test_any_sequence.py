@@ -20,7 +20,7 @@ from passc_core import InputError
 from passc_core.reading.settings import Settings
 from passc_core.reporting import report, scorecard
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # probe's notes on these short runs
+pytestmark = pytest.mark.integration
 
 CASES = {"forebody": STEADY, "demo": TRANSIENT, "own": {}}
 CHANGES = {

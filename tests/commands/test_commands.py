@@ -69,6 +69,7 @@ def test_init_writes_a_case_that_loads_and_overwrites_nothing(tmp_path):
     assert "exists already" in refusal("init", cwd=tmp_path)
 
 
+@pytest.mark.integration
 def test_sweep_skips_what_is_finished(tmp_path):
     command = ("sweep", "forebody", "-o", tmp_path, "--set", "mesh.refinement=0.5")
     passc(*command, "--mach", "3")
@@ -80,6 +81,7 @@ def test_sweep_skips_what_is_finished(tmp_path):
     assert (tmp_path / "standoff.png").stat().st_size > 10_000
 
 
+@pytest.mark.integration
 def test_doctor_finds_everything_and_says_what_is_missing(tmp_path):
     assert "missing" not in passc("doctor").stdout
     assert (
@@ -88,6 +90,7 @@ def test_doctor_finds_everything_and_says_what_is_missing(tmp_path):
     )
 
 
+@pytest.mark.integration
 def test_a_case_from_openfoam(tmp_path):
     subprocess.run(
         [ROOT / "benchmarks" / "openfoam" / "cylinder", tmp_path, "5", "30", "3000"], check=True
@@ -97,6 +100,7 @@ def test_a_case_from_openfoam(tmp_path):
     assert (field["mach"], field["nose_radius"]) == pytest.approx((5, 0.05), rel=1e-3)
 
 
+@pytest.mark.integration
 @pytest.mark.parametrize("name", ["transient-quick", "steady-sharp"])
 def test_version_1_runs_still_open_whole(name, copy_of):
     """These folders were written by the first release, and must never be regenerated."""

@@ -1,18 +1,22 @@
 """A command that is stopped, or runs out of room, ends in a sentence and leaves nothing behind."""
 
 import signal
+import subprocess
 import sys
 import time
 
 import psutil
 import pytest
 import torch
+from folders import STEADY
 from processes import running, wait_for
-from support import overrides, passc, refusal
+from support import PASSC, overrides, passc, refusal
 
 import passc_core
 from passc_core.correction.network.paper.training import PaperMethod
 from passc_core.launching.children import is_alive
+
+pytestmark = pytest.mark.integration
 
 
 @pytest.mark.parametrize("output", ["fem.bp", "checkpoint.bp"])
@@ -76,7 +80,9 @@ def test_a_gpu_that_runs_out_of_memory_gives_a_sentence(solved, copy_of, monkeyp
         passc_core.train(copy_of(solved), {"training.preset": "quick"})
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
+@pytest.mark.parametrize(
+    "number", [signal.SIGTERM, pytest.param(signal.SIGINT, marks=pytest.mark.slow)]
+)
 @pytest.mark.parametrize("command", ["render", "pvpython"])
 def test_a_signal_leaves_no_paraview_or_xvfb_running(
     solved, tmp_path, monkeypatch, command, number
@@ -96,3 +102,13 @@ def test_a_signal_leaves_no_paraview_or_xvfb_running(
     assert process.returncode == 130 and errors.splitlines()[-1].startswith("Stopped")
     assert list(filter(is_alive, children)) == []
     assert not list((tmp_path / "scratch").glob("passc-*")) and not list(tmp_path.glob("*.png"))
+
+
+def test_a_reader_that_stops_early_gets_no_complaint(tmp_path):
+    command = [PASSC, "run", "forebody", "-o", tmp_path, *overrides(STEADY)]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as run:
+        run.stdout.close()
+        errors = run.stderr.read()
+    assert run.returncode in (0, 1) and "pipe" not in errors.lower()

@@ -4,6 +4,8 @@ import pytest
 from body_meshes import body_mesh, write_su2
 from support import passc, refusal
 
+pytestmark = pytest.mark.integration
+
 
 def test_a_sweep_of_angles_gives_lift_drag_and_moment(tmp_path):
     write_su2(tmp_path / "m.su2", body_mesh("blunted-cone", False, 0.06, 1, (2, 2, 6), 1))

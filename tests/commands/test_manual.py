@@ -10,7 +10,7 @@ from support import MPIEXEC, ROOT, overrides, passc, refusal
 
 import passc_core
 
-pytestmark = [pytest.mark.integration, pytest.mark.filterwarnings("ignore::UserWarning")]
+pytestmark = pytest.mark.integration
 
 
 def script(page, heading):

@@ -13,7 +13,7 @@ from passc_core.cases.loading import load_case
 from passc_core.cases.training import training_settings
 from passc_core.cases.unused import check_unused
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # probe's notes on these short runs
+pytestmark = pytest.mark.integration
 
 
 @pytest.fixture(scope="module")

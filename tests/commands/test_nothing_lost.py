@@ -10,6 +10,8 @@ from support import overrides, passc, refusal
 
 import passc_core
 
+pytestmark = pytest.mark.integration
+
 SOLVE = {"mesh.refinement": 0.25, "time.end": 6e-4, "output.frames": 40, "solver.tolerance": 1e-7}
 
 
@@ -72,7 +74,12 @@ def test_a_full_disk_leaves_a_run_that_resumes(tmp_path, unbroken):
 
 
 @pytest.mark.parametrize(
-    ("preset", "epochs", "wait"), [("quick", 3, 3), ("shock-aware", 10, 1.5), ("sharp", 60, 0.05)]
+    ("preset", "epochs", "wait"),
+    [
+        pytest.param("quick", 3, 3, marks=pytest.mark.slow),
+        ("shock-aware", 10, 1.5),
+        ("sharp", 60, 0.05),
+    ],
 )
 def test_a_training_survives_signals(request, solved, copy_of, preset, epochs, wait):
     run, moments = copy_of(solved), random.Random(2)

@@ -108,6 +108,7 @@ def test_the_demo_asks_for_both_unless_a_preset_is_named():
     assert load_case("demo", {"training.preset": "sharp"}).training.also is None
 
 
+@pytest.mark.integration
 def test_run_makes_both_and_a_fit_that_declines_is_still_the_fit(tmp_path):
     settings = {"mesh.refinement": 0.4, "mesh.adapt": 0, "training.epochs": 1}
     passc("run", "forebody", "-o", tmp_path, *overrides(settings | {"training.also": "quick"}))

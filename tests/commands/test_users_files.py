@@ -11,6 +11,8 @@ import passc_core
 from passc_core import InputError
 from passc_core.runs.inventory import Inventory
 
+pytestmark = pytest.mark.integration
+
 ANYWHERE = (
     "notes.txt", "fem/model.inp", "fem/my-clip.vtu", "fem/step-0009999.vtu", "fem/latest-1.vtu",
     "fem.bp/notes.txt", "checkpoint.bp/notes.txt", "corrections/1/my-notes.txt",

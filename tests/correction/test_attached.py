@@ -25,6 +25,8 @@ from passc_core.physics.gas import FreeStream, Gas
 from passc_core.reading.flow import Flow
 from passc_core.reading.settings import Settings
 
+pytestmark = pytest.mark.integration
+
 
 def perfect(mach, gamma=1.4, angle=0.0):
     return FreeStream(Gas(gamma, 287.0), mach, 1.0, 300.0, angle)

@@ -13,6 +13,8 @@ from passc_core.correction.shock_fit import choosing
 from passc_core.geometry.mesh import Mesh
 from passc_core.runs.folder import Run
 
+pytestmark = pytest.mark.integration
+
 POINTER = "--set training.preset=shock-aware"
 
 

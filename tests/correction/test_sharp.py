@@ -10,6 +10,8 @@ from passc_core.cases.schema import TrainingSettings
 from passc_core.correction.shock_fit.choosing import correct
 from passc_core.physics.shocks import pitot_ratio
 
+pytestmark = pytest.mark.integration
+
 VARIABLES = ("density", "pressure", "temperature")
 BOUNDARIES = {
     "boundaries.wall": "wall",
@@ -108,6 +110,7 @@ def test_a_blunted_wedge_at_incidence_has_the_stand_off_of_its_nose(tmp_path):
     assert passc["standoff"] == pytest.approx(0.05 * STANDOFF, rel=2e-3)
 
 
+@pytest.mark.slow
 def test_a_slender_nose_near_mach_1_has_one_stand_off_on_any_mesh(tmp_path):
     shape = {"mesh.shape": "ellipse", "mesh.aspect": 4.0, "freestream.mach": 1.5}
     coarse, fine = (
@@ -117,6 +120,7 @@ def test_a_slender_nose_near_mach_1_has_one_stand_off_on_any_mesh(tmp_path):
     assert fine["stagnation_pressure_ratio"] == pytest.approx(pitot_ratio(1.5, 1.4), rel=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("body", ["capsule", "block"])
 def test_a_small_shoulder_gives_one_answer_whole_and_halved(tmp_path, body):
     """The two meshes differ, and so do their FEM fields."""
@@ -158,6 +162,7 @@ def apart(coarse, fine, field):
     return abs(coarse[field]["standoff"] / fine[field]["standoff"] - 1)
 
 
+@pytest.mark.slow
 @pytest.mark.xfail(
     strict=True,
     raises=AssertionError,
@@ -168,6 +173,7 @@ def test_a_moving_shocks_fits_on_two_meshes_are_three_times_closer_than_the_fems
     assert apart(coarse, fine, "passc") < apart(coarse, fine, "fem") / 3
 
 
+@pytest.mark.slow
 def test_a_moving_shock_is_followed_in_time(moving):
     """Two meshes' corrected shocks agree to within their estimates, and better than the FEM's."""
     coarse, fine = map(passc_core.measure, moving)
@@ -187,6 +193,7 @@ def test_a_moving_shock_is_followed_in_time(moving):
     assert first == pytest.approx(1) and last > 3
 
 
+@pytest.mark.slow
 def test_a_moving_shocks_fit_carries_on_from_its_saved_state(moving):
     run, methods, stop = moving[0], [], 17
     for _ in range(2):

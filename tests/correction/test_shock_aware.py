@@ -20,6 +20,8 @@ from passc_core.fields.shock_aware.network import TrainedNetwork
 from passc_core.geometry.interpolation import Interpolant
 from passc_core.runs.folder import Run
 
+pytestmark = pytest.mark.integration
+
 PRESET = {"training.preset": "shock-aware"}
 OVER_FLOOR = {
     "ahead": "symmetry",
@@ -45,6 +47,7 @@ def test_even_a_short_training_of_a_coarse_transient_cylinder_gains_fivefold(sho
     assert card["network"]["shock_width_over_radius"] < 0.01 and "shock_fit" not in card
 
 
+@pytest.mark.slow
 def test_a_sphere_in_argon_gains_fiftyfold(tmp_path):
     settings = {"mesh.axisymmetric": True, "gas.name": "argon", "freestream.mach": 7}
     run = passc_core.solve("demo", tmp_path, settings | {"time.steady": True})
@@ -65,6 +68,7 @@ def test_the_free_stream_is_exact_and_the_uncorrected_part_is_the_input(shock_aw
     assert "elsewhere its field is just its input" in run.correction().notes[0]
 
 
+@pytest.mark.slow
 def test_a_diamonds_two_shocks_and_its_fan(tmp_path):
     write_su2(tmp_path / "mesh.su2", over_floor(half_diamond(10), 1.6, 0.9, 0.025))
     settings = {

@@ -11,6 +11,8 @@ from passc_core.correction.network.paper.problem import Problem
 from passc_core.correction.network.paper.training import PaperMethod
 from passc_core.fields.fourier import FourierNetwork
 
+pytestmark = pytest.mark.integration
+
 
 def method_for(folder, preset):
     run = passc_core.open_run(folder)
@@ -55,6 +57,7 @@ def test_chunks_give_the_gradient_of_one_batch(solved):
     assert (gradients[0] - gradients[1]).norm() < 1e-4 * gradients[1].norm()
 
 
+@pytest.mark.slow
 def test_cores_that_share_the_chunks_give_the_same_gradient_compiled_or_not(solved, capsys):
     preset, threads = replace(QUICK, blocks=1, chunk=1500), torch.get_num_threads()
     methods = [method_for(solved, preset)[1]]

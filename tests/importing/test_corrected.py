@@ -12,6 +12,8 @@ from support import ROOT, STANDOFF
 
 import passc_core
 
+pytestmark = pytest.mark.integration
+
 # From an independent solution: a cylinder at Mach 8.1, and a sphere at Mach 5.
 CYLINDER_AT_8, SPHERE = 0.414379, 0.157883
 # The imported error in percent, and the fit's tolerance. SU2's free stream reads as Mach 8.104.

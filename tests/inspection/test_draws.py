@@ -1,6 +1,9 @@
 """Results drawn at random over bodies, gases, meshes and conventions. benchmarks/draws.py draws 500."""
 
+import pytest
 from drawn import random_draw, trial
+
+pytestmark = pytest.mark.integration
 
 SEEDS = range(30)
 MEASURED_SHARE = 0.95

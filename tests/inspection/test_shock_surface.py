@@ -26,6 +26,7 @@ def normal_shock(share, frame_speed=0.0):
     return density, 2.8 / density + frame_speed, 0.0, 1 + 3.5 * share
 
 
+@pytest.mark.integration
 def test_a_wedges_shock_and_its_reflection_as_our_solver_captures_them():
     mesh, stream = rectangle(110, 36, 3.0), unit_stream(3)
     x, y = mesh.points.T
@@ -41,6 +42,7 @@ def test_a_wedges_shock_and_its_reflection_as_our_solver_captures_them():
     assert incident["size"] == pytest.approx(1 / np.sin(np.radians(27.38)), rel=0.08)
 
 
+@pytest.mark.integration
 def test_a_cones_shock_as_our_solver_captures_it(tmp_path):
     half_angle = float(np.degrees(taylor_maccoll(3, np.radians(30))[0]))
     settings = {"mesh.shape": "ramp", "mesh.wedge_angle": half_angle, "mesh.refinement": 0.7}

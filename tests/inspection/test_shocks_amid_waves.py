@@ -12,6 +12,8 @@ from passc_core.measures.shock_list import shock_notes, shock_rows
 from passc_core.measures.sources import read_source
 from passc_core.reading.settings import Settings
 
+pytestmark = pytest.mark.integration
+
 
 @pytest.mark.parametrize("ratios", [(1.5, 5.0), (5.0, 1.5)])
 def test_shocks_four_cells_apart_are_two(ratios):

@@ -16,6 +16,8 @@ from passc_core.measures.sources import read_source
 from passc_core.physics.shock_layer import exact_shock_layer
 from passc_core.reading.settings import Settings
 
+pytestmark = pytest.mark.integration
+
 COEFFICIENTS = ("drag_coefficient", "lift_coefficient", "moment_coefficient")
 SPHERE_STANDOFF = 0.15788  # at Mach 5, from an independent solution
 INSTRUCTIONS = {"tolerance", "warns", "may_ask"}  # the keys of expected.json that are no values

@@ -13,6 +13,8 @@ from passc_core.geometry.mesh import Mesh, edge_keys
 from passc_core.meshing.boundaries import tag_by_geometry
 from passc_core.meshing.shapes import generate
 
+pytestmark = pytest.mark.integration
+
 
 def test_the_papers_mesh_and_time_step():
     mesh = generate(load_case("paper-m5").mesh)
@@ -62,6 +64,7 @@ def on_mesh(external, name, **kinds):
     }
 
 
+@pytest.mark.slow
 def test_a_half_cylinder_from_su2_solves_trains_and_renders(external, tmp_path):
     kinds = {"supersonic_inlet": "inflow", "top_outlet": "outflow", "bottom_outlet": "outflow"}
     settings = on_mesh(external, "undifi_cylinder_20mm_180.su2", **kinds) | {"freestream.mach": 8.1}

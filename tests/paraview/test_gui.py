@@ -10,6 +10,8 @@ import passc_core
 from passc_core.launching import paraview, registration
 from passc_core.paraview_versions import settings_name
 
+pytestmark = pytest.mark.integration
+
 
 def test_after_install_a_user_opens_a_case_applies_a_filter_and_changes_it(
     desktop, solved, tmp_path
@@ -89,7 +91,16 @@ def test_a_state_opens_on_a_moved_run_with_no_message(desktop, sharp, tmp_path, 
     assert found["cameras"] == [found["cameras"][0]] * views
 
 
-@pytest.mark.parametrize("state", ["inspection", "comparison", "differences", "surface"])
+@pytest.mark.parametrize(
+    "state",
+    [
+        "comparison",
+        *(
+            pytest.param(name, marks=pytest.mark.slow)
+            for name in ("inspection", "differences", "surface")
+        ),
+    ],
+)
 def test_a_stored_state_finds_a_run_that_the_user_points_it_at(desktop, sharp, tmp_path, state):
     """As with File > Load State and "Search files under specified directory"."""
     path = ROOT / "state_files" / f"{state}.pvsm"

@@ -15,6 +15,8 @@ from passc_core.bundled import PLUGINS
 from passc_core.errors import InputError
 from passc_core.launching import packing, paraview, registration
 
+pytestmark = pytest.mark.integration
+
 RUN = ROOT / "tests" / "data" / "version-1" / "steady-sharp"
 PROBE = (
     f"PASSCNetworkProbe(Line(Point1=[0.38, 0.51, 0], Point2=[0.449, 0.51, 0], Resolution=20), "

@@ -13,6 +13,8 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 from passc_core.launching import paraview
 from passc_core.reading.datasets import passed_through
 
+pytestmark = pytest.mark.integration
+
 # As it is read, a file lies on the first rank alone. Redistributed, it is cut through the nose.
 # D3 does that, as 5.13's Redistribute DataSet loses a few tetrahedra on three ranks.
 MEASURE = """
@@ -126,6 +128,7 @@ answer(**found)
 """
 
 
+@pytest.mark.slow
 def test_what_the_ranks_exchange_grows_as_a_surface_and_not_as_the_volume(pvpython, files):
     """With cells half the size a surface has four times as many, and the volume eight times."""
     found = pvpython(RECEIVED, files[0], ROOT / "benchmarks", ranks=2, warnings=["apply a Slice"])

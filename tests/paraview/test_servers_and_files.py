@@ -10,6 +10,8 @@ from support import ROOT, STANDOFF, measured, passc
 import passc_core
 from passc_core.launching import paraview
 
+pytestmark = pytest.mark.integration
+
 
 def test_a_server_on_loopback_gives_the_same_numbers(pvpython, sharp):
     with socket.create_server(("127.0.0.1", 0)) as spare:

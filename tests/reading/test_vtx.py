@@ -12,6 +12,8 @@ from passc_core import InputError
 from passc_core.reading.datasets import metadata_of, named_arrays
 from passc_core.reading.formats import read_dataset
 
+pytestmark = pytest.mark.integration
+
 WRITER = """
 import sys
 import passc_core.solver
@@ -73,7 +75,7 @@ def test_other_cells_orders_and_ranks(tmp_path):
         np.testing.assert_allclose(named_arrays(grid.GetCellData())["p"], 1 + centres @ (1, 2, 0))
 
 
-@pytest.mark.parametrize("name", ["data.0", "md.0", "md.idx"])
+@pytest.mark.parametrize("name", ["data.0", pytest.param("md.0", marks=pytest.mark.slow), "md.idx"])
 def test_a_file_that_is_cut_short_gets_a_sentence(solved, tmp_path, name):
     copy = shutil.copytree(solved / "fem.bp", tmp_path / "fem.bp")
     (copy / name).write_bytes((copy / name).read_bytes()[:100])

@@ -7,6 +7,8 @@ import passc_core
 from passc_core.physics import shocks
 from passc_core.runs.frames import read_grid
 
+pytestmark = pytest.mark.integration
+
 EXACT_STANDOFF = {2: 0.349314, 3: 0.214927, 5: 0.157883, 8: 0.139790, 12: 0.133509}
 """Over the sphere's radius, from a spectral solution with a fitted shock."""
 PITOT_ERROR = {2: 0.22e-2, 3: 0.17e-2, 5: 0.16e-2, 8: 0.18e-2, 12: 0.21e-2}

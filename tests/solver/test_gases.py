@@ -13,6 +13,8 @@ from passc_core.cases import gases
 from passc_core.cases.loading import build_case, load_case
 from passc_core.physics.shocks import normal_shock_state
 
+pytestmark = pytest.mark.integration
+
 # From a spectral solution with a fitted shock: the case and gas; speed, density and temperature;
 # the shock's density ratio, p0/p∞, T0 and Δ/R.
 EXACT = [

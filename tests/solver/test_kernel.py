@@ -43,6 +43,7 @@ def test_residual_and_jacobian_match_the_forms(beta, form, axisymmetric, metric)
     np.testing.assert_allclose(results[0][1], results[1][1], atol=1e-5)
 
 
+@pytest.mark.integration
 def test_the_defaults_give_the_answer_of_the_papers_recipe(tmp_path):
     small = {"mesh.refinement": 0.15, "time.end": 1.5e-4, "output.vtx": False}
     recipe = {"solver.assembly": "ufl", "solver.linear": "mumps", "solver.jacobian_lag": 0}

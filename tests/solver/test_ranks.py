@@ -7,6 +7,8 @@ from support import MPIEXEC, PASSC, overrides, passc
 
 import passc_core
 
+pytestmark = pytest.mark.integration
+
 SMALL = {"mesh.refinement": 0.25, "time.end": 1e-4, "solver.tolerance": 1e-8}
 
 
@@ -62,6 +64,7 @@ for point, row in zip(state.function_space.tabulate_dof_coordinates(), state.x.a
 """
 
 
+@pytest.mark.slow
 def test_a_checkpoint_from_two_ranks_is_read_on_one_and_starts_a_solve(tmp_path):
     first, checkpoint = tmp_path / "first", tmp_path / "first" / "checkpoint.bp"
     passc(

@@ -12,6 +12,8 @@ from support import ROOT, rectangle
 import passc_core
 from passc_core.physics import shocks
 
+pytestmark = pytest.mark.integration
+
 KINDS = {"wall": "wall", "far": "farfield", "outlet": "outflow"}
 
 
@@ -22,6 +24,7 @@ def on_mesh(mesh, folder, mach, kinds=KINDS):
     return passc_core.solve("forebody", folder / "run", settings)
 
 
+@pytest.mark.slow
 def test_some_of_the_benchmarks_draws():
     """A transient capsule with wall cells of aspect 381, and three steady runs."""
     command = [sys.executable, ROOT / "benchmarks" / "robustness.py", "9", "7", "12", "44"]

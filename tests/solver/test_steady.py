@@ -3,6 +3,8 @@ from support import PITOT, STANDOFF, measured, passc
 
 import passc_core
 
+pytestmark = pytest.mark.integration
+
 # In percent, the stand-off and pitot errors of docs/solver.md, with room for their last digit. Other
 # gases have the bounds of the README.
 ERRORS = {
