@@ -9,6 +9,7 @@
 import os
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # the tests themselves run in parallel
+os.environ.setdefault("OMPI_MCA_pml", "ob1")  # spares each start of ParaView a search for networks
 
 import fcntl
 import shutil

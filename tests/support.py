@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from passc_core.geometry.mesh import Mesh, anticlockwise, grid_triangles
 from passc_core.geometry.vtk_arrays import make_grid
@@ -77,6 +78,18 @@ def view_messages(source, desktop, program=PASSC, cwd=None):
         finally:
             os.killpg(process.pid, 9)
         return process.stderr.read()
+
+
+def slow(cases, but=()):
+    """A test's cases, of which ``make test`` runs only those that are named."""
+    cases = list(cases)
+    assert all(case in cases for case in but)
+    return [
+        case
+        if case in but
+        else pytest.param(*(case if isinstance(case, tuple) else [case]), marks=pytest.mark.slow)
+        for case in cases
+    ]
 
 
 def overrides(settings):

@@ -17,9 +17,7 @@ if importlib.util.find_spec("dolfinx_solver"):
 
 # conda-forge's MPICH spends a twentieth of a second looking for networks, which a lone rank does not
 # need. Any launcher of it sets one of these variables.
-if environment.is_conda() and not any(
-    key.startswith(("PMI", "OMPI_", "UCX_")) for key in os.environ
-):
+if environment.is_conda() and not any(key.startswith(("PMI", "UCX_")) for key in os.environ):
     _ALONE = {"UCX_TLS": "self", "UCX_MODULES": "none", "UCX_MEM_EVENTS": "no"}
     os.environ.update(_ALONE)
     try:

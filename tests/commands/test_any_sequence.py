@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from folders import STEADY, TRANSIENT, as_released, assert_kept, contents, density, own_body, plant
+from support import slow
 
 import passc_core
 from passc_core import InputError
@@ -180,7 +181,7 @@ def test_an_earlier_answer_could_not_pass_for_the_new_one(fresh, case, key):
     assert np.nanmax(abs(after / before - 1)) > 4 * CONTINUED
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2, 3))])
+@pytest.mark.parametrize("seed", slow(range(4), but=[0]))
 def test_no_file_is_lost_and_no_result_is_of_an_earlier_question(tmp_path, fresh, seed):
     user, outcomes = User(tmp_path / "run", fresh, random.Random(seed)), Counter()
     steps = ["solve", "import_result", *["resume"] * 7, *["overwrite"] * 3, *["train"] * 4]

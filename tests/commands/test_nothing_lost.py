@@ -6,7 +6,7 @@ import time
 import numpy as np
 import pytest
 from processes import running, wait_for
-from support import overrides, passc, refusal
+from support import overrides, passc, refusal, slow
 
 import passc_core
 
@@ -75,11 +75,9 @@ def test_a_full_disk_leaves_a_run_that_resumes(tmp_path, unbroken):
 
 @pytest.mark.parametrize(
     ("preset", "epochs", "wait"),
-    [
-        pytest.param("quick", 3, 3, marks=pytest.mark.slow),
-        ("shock-aware", 10, 1.5),
-        ("sharp", 60, 0.05),
-    ],
+    slow(
+        [("quick", 3, 3), ("shock-aware", 10, 1.5), ("sharp", 60, 0.05)], but=[("sharp", 60, 0.05)]
+    ),
 )
 def test_a_training_survives_signals(request, solved, copy_of, preset, epochs, wait):
     run, moments = copy_of(solved), random.Random(2)

@@ -100,6 +100,7 @@ def test_a_new_correction_removes_the_figures_and_the_same_one_does_not(rendered
     assert not list((run / "figures").glob("[!.]*"))
 
 
+@pytest.mark.slow
 def test_a_render_leaves_no_figure_of_the_one_before(rendered, copy_of):
     run = as_released(copy_of(rendered))
     assert (run / "figures" / "differences.png").exists()

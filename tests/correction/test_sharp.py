@@ -136,6 +136,7 @@ def test_a_small_shoulder_gives_one_answer_whole_and_halved(tmp_path, body):
         assert passc["stagnation_pressure_ratio"] == pytest.approx(pitot_ratio(6, 1.4), rel=2e-3)
 
 
+@pytest.mark.slow
 def test_the_gas_on_a_flat_face_is_sonic_at_its_corners(external, tmp_path):
     scores = corrected(external.parent / "samples" / "cases" / "flat-block.toml", tmp_path, {})
     assert scores["passc"]["stagnation_pressure_ratio"] == pytest.approx(

@@ -142,6 +142,7 @@ def test_a_flow_with_no_shock_keeps_its_input_and_says_so(tmp_path):
     np.testing.assert_allclose(network, fem, rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_an_imported_cylinder_gains_twentyfold(external, tmp_path):
     run = passc_core.import_result(external / "solutions" / "su2_cylinder_M8.1.vtu", tmp_path)
     card = passc_core.measure(passc_core.train(run, PRESET | {"training.epochs": 15}))

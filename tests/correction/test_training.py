@@ -133,6 +133,7 @@ def test_a_time_budget_ends_the_training_with_the_curriculum_complete(solved, co
     assert history["weight_physics"][-1] > 0.7
 
 
+@pytest.mark.slow
 def test_the_paper_preset_trains_on_a_steady_run(tmp_path):
     run = passc_core.solve("forebody", tmp_path, {"mesh.refinement": 0.4})
     passc_core.train(run, {"training.preset": "paper", "training.epochs": 2})

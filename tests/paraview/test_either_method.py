@@ -78,6 +78,7 @@ def test_a_released_fit_of_a_sphere_balances_about_its_axis_and_has_no_network(p
     assert "training.preset=shock-aware" in found["status"]
 
 
+@pytest.mark.slow
 def test_the_states_titles_name_the_method_and_follow_the_reader(pvpython, both):
     found = pvpython(
         """

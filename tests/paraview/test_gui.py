@@ -4,7 +4,7 @@ import json
 
 import pytest
 from gui import APPLY, PROPERTIES, WINDOW, play, python, record
-from support import ROOT, passc, view_messages
+from support import ROOT, passc, slow, view_messages
 
 import passc_core
 from passc_core.launching import paraview, registration
@@ -61,7 +61,10 @@ def test_after_install_a_user_opens_a_case_applies_a_filter_and_changes_it(
 
 @pytest.mark.parametrize(
     ("state", "views"),
-    [("inspection", 1), ("comparison", 2), ("differences", 2), ("surface", 2), ("shocks", 1)],
+    slow(
+        [("inspection", 1), ("comparison", 2), ("differences", 2), ("surface", 2), ("shocks", 1)],
+        but=[("inspection", 1), ("differences", 2)],
+    ),
 )
 def test_a_state_opens_on_a_moved_run_with_no_message(desktop, sharp, tmp_path, state, views):
     job = {"task": "view", "state": state, "source": str(sharp / "case.passc")}
@@ -92,14 +95,7 @@ def test_a_state_opens_on_a_moved_run_with_no_message(desktop, sharp, tmp_path, 
 
 
 @pytest.mark.parametrize(
-    "state",
-    [
-        "comparison",
-        *(
-            pytest.param(name, marks=pytest.mark.slow)
-            for name in ("inspection", "differences", "surface")
-        ),
-    ],
+    "state", slow(["inspection", "comparison", "differences", "surface"], but=["comparison"])
 )
 def test_a_stored_state_finds_a_run_that_the_user_points_it_at(desktop, sharp, tmp_path, state):
     """As with File > Load State and "Search files under specified directory"."""
@@ -151,5 +147,6 @@ def test_the_network_probe_follows_a_zoom(desktop, sharp, tmp_path):
     assert whole == pytest.approx(2) and 0 < nearer < 0.8 * near
 
 
+@pytest.mark.slow
 def test_passc_view_opens_a_window_on_another_solvers_file(desktop, known):
     assert view_messages(known, desktop) == ""

@@ -78,6 +78,7 @@ def on_a_server(pvpython, files, ranks):
             server.terminate()
 
 
+@pytest.mark.slow
 def test_one_two_and_three_ranks_agree_in_pvbatch_and_through_a_server(pvpython, files):
     alone = pvpython(MEASURE, *files)
     assert alone.pop("ranks") == 1
@@ -128,7 +129,6 @@ answer(**found)
 """
 
 
-@pytest.mark.slow
 def test_what_the_ranks_exchange_grows_as_a_surface_and_not_as_the_volume(pvpython, files):
     """With cells half the size a surface has four times as many, and the volume eight times."""
     found = pvpython(RECEIVED, files[0], ROOT / "benchmarks", ranks=2, warnings=["apply a Slice"])

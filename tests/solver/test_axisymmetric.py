@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from classics import taylor_maccoll
-from support import overrides, passc, refusal
+from support import overrides, passc, refusal, slow
 
 import passc_core
 from passc_core.physics import shocks
@@ -15,7 +15,7 @@ PITOT_ERROR = {2: 0.22e-2, 3: 0.17e-2, 5: 0.16e-2, 8: 0.18e-2, 12: 0.21e-2}
 """The figures of docs/solver.md, and one more in their last digit."""
 
 
-@pytest.mark.parametrize("mach", EXACT_STANDOFF)
+@pytest.mark.parametrize("mach", slow(EXACT_STANDOFF, but=[2, 5]))
 def test_the_sphere_needs_no_tuning_and_has_no_spike_on_its_axis(tmp_path, stagnation_line, mach):
     run = passc_core.solve("sphere", tmp_path, {"freestream.mach": mach})
     line = stagnation_line(run, shocks.density_ratio(mach, 1.4))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ROOT, passc
+from support import ROOT, passc, slow
 
 import passc_core
 from passc_core.cases import gases
@@ -33,7 +33,7 @@ def in_equilibrium(case, folder, gas, stream):
     return passc_core.solve(case, folder, HOT_AIR | {"gas.name": gas} | dict(zip(keys, stream)))
 
 
-@pytest.mark.parametrize(("case", "gas", "stream", "exact"), EXACT)
+@pytest.mark.parametrize(("case", "gas", "stream", "exact"), slow(EXACT, but=[EXACT[0], EXACT[-1]]))
 def test_shock_layers_in_equilibrium(tmp_path, stagnation_line, case, gas, stream, exact):
     run = in_equilibrium(case, tmp_path, gas, stream)
     density_ratio, pressure_ratio, temperature, standoff = exact

@@ -1,5 +1,5 @@
 import pytest
-from support import PITOT, STANDOFF, measured, passc
+from support import PITOT, STANDOFF, measured, passc, slow
 
 import passc_core
 
@@ -19,7 +19,9 @@ ERRORS = {
 }
 
 
-@pytest.mark.parametrize(("mach", "gamma"), ERRORS)
+@pytest.mark.parametrize(
+    ("mach", "gamma"), slow(ERRORS, but=[(2, 1.4), (5, 1.4), (20, 1.4), (4, 5 / 3)])
+)
 def test_forebody_needs_no_tuning(tmp_path, mach, gamma):
     run = passc_core.solve("forebody", tmp_path, {"freestream.mach": mach, "gas.gamma": gamma})
     scores = passc_core.measure(run)["fem"]
