@@ -40,6 +40,15 @@ def install(folder, *requirements, options=()):
     return {"program": folder / "bin" / "passc", "cwd": folder}
 
 
+def to_rounding(value):
+    """Nested JSON that equals any whose numbers differ only in their last digits."""
+    if isinstance(value, dict):
+        return {key: to_rounding(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(to_rounding, value))
+    return pytest.approx(value, rel=1e-9, abs=1e-12) if isinstance(value, float) else value
+
+
 def assert_runs_a_case_to_its_picture(installed):
     assert passc("plugin", "path", **installed).stdout.startswith(str(installed["cwd"]))
     passc("run", "forebody", "-o", "steady", *overrides(STEADY), **installed)
@@ -73,7 +82,8 @@ def test_the_base_install_of_a_wheel_views_a_finished_run(wheel, sharp, desktop,
     passc("plugin", "pack", tmp_path / "from_wheel.py", **installed)
     passc("plugin", "pack", tmp_path / "from_checkout.py")
     assert (tmp_path / "from_wheel.py").read_bytes() == (tmp_path / "from_checkout.py").read_bytes()
-    assert measured(sharp, **installed) == measured(sharp)
+    # pip's NumPy has another BLAS than conda-forge's, which rounds differently.
+    assert measured(sharp, **installed) == to_rounding(measured(sharp))
     (tmp_path / "p.csv").write_text("x,y\n0.1,0.5\n")
     assert (
         "1.165" in passc("probe", sharp, tmp_path / "p.csv", "--field", "passc", **installed).stdout

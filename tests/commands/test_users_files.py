@@ -129,7 +129,9 @@ def test_shocks_replaces_only_its_own_output(rendered, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "stored", sorted((ROOT / "tests" / "data").glob("*/*/case.passc")), ids=str
+    "stored",
+    sorted((ROOT / "tests" / "data").glob("*/*/case.passc")),
+    ids=lambda path: path.parent.name,
 )
 def test_a_stored_run_is_replaced_whole_but_for_the_files_beside_it(stored, copy_of):
     folder = copy_of(stored.parent)
