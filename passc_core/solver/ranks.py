@@ -1,12 +1,17 @@
 """Keeping MPI ranks in step when something fails."""
 
+import os
 import sys
+import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from passc_core.errors import PasscError
+
+_FORWARDING = 1.0
+"""Seconds for the launcher to pass on what a rank has printed, which an abort would discard."""
 
 
 def on_root[T](comm: Any, work: Callable[[], T]) -> T:
@@ -47,5 +52,7 @@ def ending_all_ranks(comm: Any) -> Iterator[None]:
         if comm.size > 1:
             traceback.print_exc()
             sys.stderr.flush()
+            time.sleep(_FORWARDING)
             comm.Abort(1)
+            os._exit(1)  # MPICH's Abort only asks the launcher, and may return before that acts
         raise
