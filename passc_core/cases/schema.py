@@ -14,7 +14,7 @@ CENTRE = (0.5, 0.5)
 axisymmetric."""
 
 type BoundaryKind = Literal["inflow", "outflow", "farfield", "wall", "symmetry"]
-type PresetName = Literal["shock-aware", "shock-fit", "quick", "paper", "sharp"]
+type PresetName = Literal["shock-aware", "shock-fit", "quick", "paper-cpu", "paper", "sharp"]
 _SAME_GAS = 5e-3  # handbooks round a gas's constants differently
 Positive = Annotated[float, Field(gt=0, le=1e12)]
 
@@ -98,9 +98,9 @@ class GasSettings(Section):
 class MeshSettings(Section):
     file: str | None = None
     scale: Positive = 1.0
-    shape: Literal["cylinder", "forebody", "ellipse", "blunted-wedge", "ramp", "capsule"] = (
-        "cylinder"
-    )
+    shape: Literal[
+        "cylinder", "paper-cylinder", "forebody", "ellipse", "blunted-wedge", "ramp", "capsule"
+    ] = "cylinder"
     axisymmetric: bool = False
     aspect: float = Field(default=2.0, ge=0.4, le=4)
     wedge_angle: float = Field(default=10.0, ge=1, le=40)

@@ -1,6 +1,7 @@
 """Gmsh meshes of the built-in bodies in the paper's 2 m by 1 m domain, or its upper half."""
 
 import math
+from typing import NamedTuple
 
 import gmsh
 import numpy as np
@@ -14,13 +15,30 @@ LENGTH, HEIGHT = 2.0, 1.0
 
 # At refinement 1 these give the paper's node count and its smallest cell diameter, 1.636 mm.
 _WALL_SPACING, _LAYER_THICKNESS, _LAYERS = 1.7e-3, 1.4e-3, 5
-_NEAR_SIZE, _GROWTH, _FAR_SIZE = 2e-3, 0.06, 11e-3
+
+
+class _Grading(NamedTuple):
+    """A cell's size is ``near + growth · distance`` from the wall's layers, and at most ``far``."""
+
+    near: float
+    growth: float
+    far: float
+
+
+_GRADING = _Grading(2e-3, 0.06, 11e-3)
+_PAPERS_GRADING = _Grading(1.67e-3, 0.047, 12e-3)
+"""The authors' picture of their mesh has cells of 1.9, 2.3 and 2.8 mm at 12, 23 and 31 mm from the
+wall. The far size then gives their number of nodes."""
+
+
+def _grading(settings: MeshSettings) -> _Grading:
+    return _PAPERS_GRADING if settings.shape == "paper-cylinder" else _GRADING
 
 
 def generate(settings: MeshSettings) -> Mesh:
     """A mesh with the tags inlet, outlet, top, wall and bottom or axis; the plane ramp has neither."""
     with gmsh_session():
-        gmsh.option.setNumber("Mesh.MeshSizeMax", _FAR_SIZE / settings.refinement)
+        gmsh.option.setNumber("Mesh.MeshSizeMax", _grading(settings).far / settings.refinement)
         raw = _ramp(settings) if settings.shape == "ramp" else _around_body(settings)
     return clean(raw, f"The generated {settings.shape} mesh")
 
@@ -113,7 +131,8 @@ def _around_body(settings: MeshSettings) -> RawMesh:
     fields = gmsh.model.mesh.field
     distance, size = fields.add("Distance"), fields.add("MathEval")
     fields.setNumbers(distance, "PointsList", list(range(1, len(rim) + 1)))
-    fields.setString(size, "F", f"({_NEAR_SIZE} + {_GROWTH} * F{distance}) / {settings.refinement}")
+    near, growth, _ = _grading(settings)
+    fields.setString(size, "F", f"({near} + {growth} * F{distance}) / {settings.refinement}")
     fields.setAsBackgroundMesh(size)
     gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
     gmsh.model.mesh.generate(2)

@@ -42,6 +42,12 @@ PAPER = CorrectionMethod(
     "Network (the paper's method)",
     "The network and its training are those of Cengizci and Uğur.",
 )
+PAPER_CPU = CorrectionMethod(
+    "paper-cpu",
+    NETWORK_FIELD,
+    "Network (the paper's, on a CPU)",
+    "The network and its losses are those of Cengizci and Uğur; the optimiser is SOAP.",
+)
 QUICK = CorrectionMethod(
     "quick",
     NETWORK_FIELD,
@@ -60,7 +66,7 @@ SHOCK_FIT = CorrectionMethod(
 METHOD_FOR = {NETWORK_FIELD: SHOCK_AWARE, FIT_FIELD: SHOCK_FIT}
 """The method to suggest to a user whose run lacks a field."""
 
-_BY_PRESET = {each.preset: each for each in (PAPER, QUICK, SHOCK_AWARE, SHOCK_FIT)}
+_BY_PRESET = {each.preset: each for each in (PAPER, PAPER_CPU, QUICK, SHOCK_AWARE, SHOCK_FIT)}
 _BY_PRESET["sharp"] = SHOCK_FIT
 
 
