@@ -6,6 +6,8 @@ import numpy as np
 
 from passc_core.geometry.mesh import Mesh
 
+_STRAIGHT = 1e-9  # radians between edges of one line, from the rounding of their ends
+
 
 def clearance(
     centres: np.ndarray, segments: np.ndarray, shape: np.ndarray | None = None
@@ -23,6 +25,24 @@ def clearance(
     along_axes = np.maximum((abs(x) - abs(run)) / width, (abs(y) - abs(rise)) / height)
     along_normal = abs(x * rise - y * run) / (width * abs(rise) + height * abs(run))
     return np.maximum(along_axes, along_normal).min(axis=1)
+
+
+def straight_runs(mesh: Mesh, edges: np.ndarray) -> np.ndarray:
+    """Boundary edges as (k, 2, 2) segments, where those that continue one another are joined."""
+    along = np.diff(mesh.points[edges], axis=1)[:, 0] / mesh.lengths(edges)[:, None]
+    starting_at = {start: index for index, start in enumerate(edges[:, 0].tolist())}
+    following = {
+        index: starting_at[end]
+        for index, end in enumerate(edges[:, 1].tolist())
+        if end in starting_at and np.linalg.norm(along[index] - along[starting_at[end]]) < _STRAIGHT
+    }
+    runs = []
+    for first in sorted(set(range(len(edges))) - set(following.values())):
+        last = first
+        while last in following:
+            last = following[last]
+        runs.append((edges[first, 0], edges[last, 1]))
+    return mesh.points[np.array(runs, int).reshape(-1, 2)]
 
 
 class FluidSampler:

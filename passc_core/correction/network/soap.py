@@ -10,7 +10,7 @@ written out here because the libraries' versions take one layer at a time and lo
 which for a small network costs more than the arithmetic.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 import torch
@@ -23,8 +23,11 @@ _REFRESH = 10
 class Soap:
     """Each parameter is a stack of matrices, (layers, rows, columns)."""
 
-    def __init__(self, parameters: Sequence[torch.Tensor]) -> None:
-        self._parameters, self._steps = parameters, 0
+    def __init__(
+        self, parameters: Sequence[torch.Tensor], mapper: Callable[..., Iterable[None]] = map
+    ) -> None:
+        """The stacks are independent, so ``mapper`` may be that of a pool of threads."""
+        self._parameters, self._map, self._steps = parameters, mapper, 0
         self._states = [self._empty(parameter) for parameter in parameters]
 
     @staticmethod
@@ -32,27 +35,33 @@ class Soap:
         state = {"mean": torch.zeros_like(parameter), "square": torch.zeros_like(parameter)}
         for side, size in zip(("left", "right"), parameter.shape[1:]):
             state[f"{side}_moment"] = parameter.new_zeros(len(parameter), size, size)
-            state[side] = state[f"{side}_moment"] + torch.eye(size)
+            state[side] = state[f"{side}_moment"] + torch.eye(size, device=parameter.device)
         return state
 
-    @torch.no_grad()
     def step(self, gradients: Sequence[torch.Tensor], rates: Sequence[float]) -> None:
         self._steps += 1
+        list(self._map(self._update, self._parameters, gradients, rates, self._states))
+
+    @torch.no_grad()
+    def _update(
+        self,
+        parameter: torch.Tensor,
+        gradient: torch.Tensor,
+        rate: float,
+        state: dict[str, torch.Tensor],
+    ) -> None:
         unbiased = (1 - _MEMORY**self._steps) ** 0.5 / (1 - _MOMENTUM**self._steps)
-        for parameter, gradient, rate, state in zip(
-            self._parameters, gradients, rates, self._states
-        ):
-            state["left_moment"].baddbmm_(gradient, gradient.mT, beta=_MEMORY)
-            state["right_moment"].baddbmm_(gradient.mT, gradient, beta=_MEMORY)
-            left, right = state["left"], state["right"]
-            turned = left.mT @ gradient @ right
-            state["mean"].lerp_(turned, 1 - _MOMENTUM)
-            state["square"].lerp_(turned.square_(), 1 - _MEMORY)
-            change = state["mean"] / state["square"].sqrt().add_(1e-12)
-            change.clamp_(-1 / unbiased, 1 / unbiased)  # a new eigenvector may have no history
-            parameter.baddbmm_(left @ change, right.mT, alpha=-rate * unbiased)
-            if self._steps % _REFRESH == 0:
-                self._refresh(state)
+        state["left_moment"].baddbmm_(gradient, gradient.mT, beta=_MEMORY)
+        state["right_moment"].baddbmm_(gradient.mT, gradient, beta=_MEMORY)
+        left, right = state["left"], state["right"]
+        turned = left.mT @ gradient @ right
+        state["mean"].lerp_(turned, 1 - _MOMENTUM)
+        state["square"].lerp_(turned.square_(), 1 - _MEMORY)
+        change = state["mean"] / state["square"].sqrt().add_(1e-12)
+        change.clamp_(-1 / unbiased, 1 / unbiased)  # a new eigenvector may have no history
+        parameter.baddbmm_(left @ change, right.mT, alpha=-rate * unbiased)
+        if self._steps % _REFRESH == 0:
+            self._refresh(state)
 
     @staticmethod
     def _refresh(state: dict[str, torch.Tensor]) -> None:
@@ -69,7 +78,7 @@ class Soap:
     def arrays(self) -> dict[str, np.ndarray]:
         """All that is needed to carry on exactly."""
         return {"soap/steps": np.array(self._steps)} | {
-            f"soap/{index}/{name}": tensor.numpy()
+            f"soap/{index}/{name}": tensor.cpu().numpy()
             for index, state in enumerate(self._states)
             for name, tensor in state.items()
         }

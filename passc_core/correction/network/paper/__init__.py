@@ -1,1 +1,1 @@
-"""The presets ``paper`` and ``quick``: the method of Cengizci and Uğur."""
+"""The presets ``paper``, ``paper-cpu`` and ``quick``: the method of Cengizci and Uğur."""

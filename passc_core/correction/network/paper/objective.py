@@ -48,8 +48,11 @@ class Objective:
     def __init__(self, problem: Problem, preset: Preset, physics: bool = True) -> None:
         self._preset, self._physics, self._gas = preset, physics, problem.stream.scaled_gas
         self._area_points = preset.area_points if problem.window else 0
-        self._boxes, self._boundary = BoxSampler(problem, preset.focus), BoundaryLoss(problem)
-        self.data, self.balance = DataLoss(problem), StratumBalance()
+        self._boxes, self._boundary = (
+            BoxSampler(problem, preset.volume_focus),
+            BoundaryLoss(problem),
+        )
+        self.data, self.balance = DataLoss(problem, preset.data_focus), StratumBalance()
 
     def pieces(self, step: int, rows: np.ndarray, random: np.random.Generator) -> list[Piece]:
         preset, gas, pieces = self._preset, self._gas, self.data.pieces(rows, self._preset.chunk)

@@ -1,6 +1,7 @@
 """The settings of the paper's method. Lengths are in units of the domain's reference length."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -15,14 +16,14 @@ class Preset:
 
     epochs: int = 3000
     epoch_steps: int | None = None
-    batch: int = 16_384
+    optimiser: Literal["AdamW", "SOAP"] = "AdamW"
     learning_rate: float = 6.4e-4
-    plateau_factor: float = 0.9
-    plateau_patience: int = 150
-    annealed_share: float = 0.0
 
+    batch: int = 16_384
     volumes: int = 2048
-    focus: float = 0.0
+    data_focus: float = 0.0
+    volume_focus: float = 0.0
+    """How much more often steep gradients are sampled; see `importance.relative_likelihood`."""
     area_points: int = 4
     windows: int = 8
     patches: int = 4
@@ -34,29 +35,33 @@ class Preset:
 
 
 PAPER = Preset()
-QUICK = replace(
+PAPER_CPU = replace(
     PAPER,
+    epochs=80,
+    epoch_steps=100,
+    optimiser="SOAP",
+    learning_rate=3e-3,
+    batch=3072,
+    volumes=128,
+    data_focus=2.0,
+    volume_focus=3.0,
+    windows=1,
+    patches=1,
+    boundary_points=64,
+    boundary_times=2,
+)
+QUICK = replace(
+    PAPER_CPU,
     width=64,
     blocks=3,
     frequencies=32,
     frequency_scale=6.0,
     positive=True,
     epochs=100,
-    epoch_steps=100,
-    batch=768,
-    learning_rate=4e-3,
-    plateau_patience=10,
-    annealed_share=0.6,
-    volumes=128,
-    focus=3.0,
+    epoch_steps=40,
     area_points=2,
-    windows=1,
-    patches=1,
-    boundary_points=32,
-    boundary_times=2,
-    chunk=None,
 )
-PRESETS = {"paper": PAPER, "quick": QUICK}
+PRESETS = {"paper": PAPER, "paper-cpu": PAPER_CPU, "quick": QUICK}
 
 CURRICULUM = (
     # share of the training, then the weights of data, physics and boundary

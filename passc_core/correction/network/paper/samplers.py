@@ -2,64 +2,66 @@
 
 import numpy as np
 
+from passc_core.correction.network.paper.importance import relative_likelihood
 from passc_core.correction.network.paper.problem import Problem
 from passc_core.errors import ComputationError
-from passc_core.geometry.clearance import FluidSampler, clearance
+from passc_core.geometry.clearance import FluidSampler, clearance, straight_runs
 
 STRATA = 4
 VOLUME_SIZES, WINDOW_SIZES, PATCH_SIZES = (5e-4, 2e-2), (0.05, 0.35), (0.03, 0.12)
 OUTER_BAND, WALL_PAD, LEAST_ROOM = 0.02, 5e-3, 2.5e-3
 _ATTEMPTS = 200
+_BLOCK = 256  # centres whose distances to the boundary fit in the cache
+_NORMALISING_SAMPLE = 20_000  # gives the weights' common factor to about 1%
 
 
 class BoxSampler:
-    """With ``focus``, small volumes fall more often on steep density gradients, and count less there.
-
-    The expected loss stays that of uniform sampling, but a small batch then always meets the shock.
-    """
+    """With ``focus``, small volumes fall more often on steep gradients, and count less there."""
 
     def __init__(self, problem: Problem, focus: float = 0.0) -> None:
         mesh = problem.mesh
-        steepness = mesh.gradient_size(problem.states[-1, :, 0])[mesh.triangles].mean(axis=1)
-        self._likelihood = 1 + focus * steepness / max(
-            np.average(steepness, weights=mesh.areas), 1e-12
-        )
         self._window, self._fluid = problem.window, FluidSampler(mesh)
-        self._focused = FluidSampler(mesh, mesh.areas * self._likelihood)
         self._margins = [
-            (problem.mesh.points[problem.edges(*kinds)], margin)
+            (straight_runs(mesh, problem.edges(*kinds)), margin)
             for kinds, margin in (
                 (("wall", "symmetry"), WALL_PAD),
                 (("inflow", "outflow", "farfield"), OUTER_BAND),
             )
         ]
+        steepness = problem.steepness[mesh.triangles].max(axis=1)
+        self._likelihood = relative_likelihood(steepness, focus, mesh.areas)
+        self._focused = FluidSampler(mesh, mesh.areas * self._likelihood)
+        # Centres that have no room are drawn again, which makes all the others likelier.
+        *_, cells = self._centres(_NORMALISING_SAMPLE, np.random.default_rng(0))
+        self._likelihood *= np.mean(1 / self._likelihood[cells])
 
-    def volumes(self, count: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Squares in equal numbers from each stratum of size, in that order, and weights of mean 1."""
-        found = np.empty((0, 4))
-        for _ in range(_ATTEMPTS):
-            centres, cells = self._focused.draw(min(count + count // 4, 256), random)
+    def _centres(
+        self, count: int, random: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Points that have room for a volume, the half-width that fits at each, and its cell."""
+        found, total = [], 0
+        while total < count:
+            centres, cells = self._focused.draw(min(count + count // 4 + 8, _BLOCK), random)
             room = np.min(
                 [clearance(centres, segments) - margin for segments, margin in self._margins],
                 axis=0,
             )
-            found = np.vstack(
-                [
-                    found,
-                    np.column_stack([centres, room, 1 / self._likelihood[cells]])[
-                        room >= LEAST_ROOM
-                    ],
-                ]
-            )[:count]
-            if len(found) == count:
-                position = (np.arange(count) * STRATA // count + random.random(count)) / STRATA
-                sizes = np.minimum(
-                    VOLUME_SIZES[0] * (VOLUME_SIZES[1] / VOLUME_SIZES[0]) ** position, found[:, 2]
-                )
-                return self._in_time(found[:, :2], np.column_stack([sizes, sizes]), random), found[
-                    :, 3
-                ] / found[:, 3].mean()
-        raise self._no_room()
+            fits = room >= LEAST_ROOM
+            found.append((centres[fits], room[fits], cells[fits]))
+            total += int(fits.sum())
+            if not total and len(found) == _ATTEMPTS:
+                raise self._no_room()
+        centres, room, cells = (np.concatenate(parts)[:count] for parts in zip(*found))
+        return centres, room, cells
+
+    def volumes(self, count: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Squares in equal numbers from each stratum of size, in that order, and their weights."""
+        centres, room, cells = self._centres(count, random)
+        smallest, largest = VOLUME_SIZES
+        position = (np.arange(count) * STRATA // count + random.random(count)) / STRATA
+        sizes = np.minimum(smallest * (largest / smallest) ** position, room)
+        boxes = self._in_time(centres, np.column_stack([sizes, sizes]), random)
+        return boxes, 1 / self._likelihood[cells]
 
     def rectangles(
         self, count: int, sizes: tuple[float, float], random: np.random.Generator

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
 import torch
 
 from passc_core.cases.schema import TrainingSettings
 from passc_core.correction.method import Method, Outcome, Trainer
+from passc_core.correction.network.paper.network import Network
 from passc_core.correction.network.paper.presets import PRESETS
 from passc_core.correction.network.paper.problem import Problem
 from passc_core.correction.network.paper.training import PaperMethod
@@ -14,8 +14,6 @@ from passc_core.errors import ComputationError, InputError
 from passc_core.progress import say
 from passc_core.runs.anchors import Anchors
 from passc_core.runs.folder import Run
-
-_WORTH_COMPILING = 300  # steps of the paper preset
 
 
 def check_device(settings: TrainingSettings) -> None:
@@ -53,13 +51,13 @@ def _method(run: Run, anchors: Anchors, settings: TrainingSettings) -> Method:
         settings.physics,
         device,
     )
-    long = (
-        method.epochs * method.epoch_steps > _WORTH_COMPILING and (settings.minutes or np.inf) > 8
-    )
-    if settings.preset == "paper" and device.type == "cpu" and long:
-        say(
-            "Compiling the network, which takes a minute or two. The paper's full training takes "
-            "many hours on a CPU."
-        )
-        method.accumulate.compile()
+    if device.type == "cpu":
+        compile_if_possible(method.network)
     return method
+
+
+def compile_if_possible(network: Network) -> None:
+    try:
+        network.use_compiled_layers()
+    except InputError as error:
+        say(f"{error} Until then, PyTorch's own layers are used, which are slower.")

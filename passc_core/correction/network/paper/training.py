@@ -1,4 +1,4 @@
-"""The paper's optimisation: AdamW under a curriculum, with its safeguards and model selection."""
+"""The paper's training: a curriculum, with its safeguards and model selection."""
 
 import math
 from collections.abc import Mapping
@@ -17,11 +17,14 @@ from passc_core.correction.network.paper.objective import (
     factors,
     grouped,
 )
+from passc_core.correction.network.paper.optimisers import AnnealedSoap, Optimiser, PlateauAdamW
 from passc_core.correction.network.paper.presets import Preset
 from passc_core.correction.network.paper.problem import Problem
 from passc_core.errors import ComputationError
 
-OBJECTIVE_CAP, LEAST_RATE = 100.0, 1e-6
+OBJECTIVE_CAP = 100.0
+_UNSTATED_EPOCH_STEPS = 100
+"""Version 1 of a saved training does not state an epoch's length, which for ``quick`` was this."""
 
 
 class PaperMethod:
@@ -38,14 +41,10 @@ class PaperMethod:
             self.network = Network(preset, problem.stream.scaled_state).to(device)
         self.accumulate = Accumulator(self.network, preset.chunk)
         self.objective = Objective(problem, preset, physics)
-        self._optimiser = torch.optim.AdamW(
-            self.network.parameters(), preset.learning_rate, weight_decay=1e-7, fused=True
-        )
-        self._plateau = torch.optim.lr_scheduler.ReduceLROnPlateau(
-            self._optimiser,
-            factor=preset.plateau_factor,
-            patience=preset.plateau_patience,
-            min_lr=LEAST_RATE,
+        self._optimiser: Optimiser = (
+            AnnealedSoap(self.network, preset.learning_rate, self.accumulate.map)
+            if preset.optimiser == "SOAP"
+            else PlateauAdamW(self.network, preset.learning_rate)
         )
         self.epochs = preset.epochs
         self.epoch_steps = preset.epoch_steps or math.ceil(self.objective.data.size / preset.batch)
@@ -63,18 +62,13 @@ class PaperMethod:
         If one is not finite, the gradient is the data's alone. That loss is then infinite, so that
         the epoch cannot count as the best.
         """
-        number, size, batch = (
-            epoch * self.epoch_steps + step,
-            self.objective.data.size,
-            self._preset.batch,
-        )
+        number, batch = epoch * self.epoch_steps + step, self._preset.batch
         random = np.random.default_rng([self._seed, 0, number])
         if self._preset.epoch_steps:
-            rows = random.integers(size, size=batch)
+            rows = self.objective.data.draw(batch, random)
         else:
-            rows = np.random.default_rng([self._seed, 1, epoch]).permutation(size)[step * batch :][
-                :batch
-            ]
+            order = np.random.default_rng([self._seed, 1, epoch])
+            rows = order.permutation(self.objective.data.size)[step * batch : (step + 1) * batch]
         weights = curriculum(share)
         losses = self.accumulate(self.objective.pieces(number, rows, random), factors(weights))
         if "strata" in losses:
@@ -93,19 +87,8 @@ class PaperMethod:
                 assert parameter.grad is not None
                 parameter.grad *= OBJECTIVE_CAP / total
         if torch.nn.utils.clip_grad_norm_(self.network.parameters(), 1.0).isfinite():
-            group = self._optimiser.param_groups[0]
-            rate = group["lr"]
-            group["lr"] = rate * self._annealing(share)
-            self._optimiser.step()
-            group["lr"] = rate
+            self._optimiser.step(share)
             self._epoch.append([total, *losses.values()])
-
-    def _annealing(self, share: float) -> float:
-        return (
-            min(1.0, (1 - share) / self._preset.annealed_share)
-            if self._preset.annealed_share
-            else 1.0
-        )
 
     def end_epoch(self, share: float) -> dict[str, float]:
         if not self._epoch:
@@ -114,10 +97,11 @@ class PaperMethod:
             )
         total, *losses = np.mean(self._epoch, axis=0).tolist()
         self._epoch, metric = [], sum(losses)
-        if metric < self._best_metric or math.isinf(self._best_metric):
+        is_later = self._optimiser.ends_at_its_best and math.isfinite(metric)
+        if is_later or metric < self._best_metric or math.isinf(self._best_metric):
             self._best_metric, self._best = metric, self._weights()
-        rate = self._optimiser.param_groups[0]["lr"] * self._annealing(share)
-        self._plateau.step(metric)
+        rate = self._optimiser.rate(share)
+        self._optimiser.end_epoch(metric)
         weights = {f"weight_{group}": weight for group, weight in curriculum(share).items()}
         return {
             "total": total,
@@ -128,47 +112,22 @@ class PaperMethod:
         }
 
     def state(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
-        optimiser = self._optimiser.state_dict()
-        arrays = {"balance": self.objective.balance.average}
+        values, arrays = self._optimiser.state()
+        values |= {"epoch": self._epoch, "best": self._best_metric, "epoch_steps": self.epoch_steps}
+        arrays |= {"balance": self.objective.balance.average}
         arrays |= {f"now/{name}": array for name, array in self._weights().items()}
         arrays |= {f"best/{name}": array for name, array in self._best.items()}
-        for index, moments in optimiser["state"].items():
-            arrays |= {
-                f"adam/{index}/{name}": tensor.cpu().numpy() for name, tensor in moments.items()
-            }
-        plateau = {"best": self._plateau.best, "num_bad_epochs": self._plateau.num_bad_epochs}
-        rate = optimiser["param_groups"][0]["lr"]
-        return {
-            "rate": rate,
-            "plateau": plateau,
-            "epoch": self._epoch,
-            "best": self._best_metric,
-        }, arrays
+        return values, arrays
 
     def restore(self, values: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None:
-        def under(prefix: str) -> dict[str, torch.Tensor]:
-            return {
-                name.removeprefix(prefix): torch.tensor(arrays[name])
-                for name in arrays
-                if name.startswith(prefix)
-            }
-
-        self.network.load_state_dict(under("now/"))
-        self._best = {name: tensor.numpy() for name, tensor in under("best/").items()}
-        optimiser = self._optimiser.state_dict()
-        optimiser["param_groups"][0]["lr"] = values["rate"]
-        moments = {
-            index: under(f"adam/{index}/") for index in optimiser["param_groups"][0]["params"]
-        }
-        self._optimiser.load_state_dict(
-            {**optimiser, "state": {i: m for i, m in moments.items() if m}}
-        )
-        self._plateau.best, self._plateau.num_bad_epochs = (
-            values["plateau"]["best"],
-            values["plateau"]["num_bad_epochs"],
-        )
+        names = self.network.state_dict()
+        self.network.load_state_dict({name: torch.tensor(arrays[f"now/{name}"]) for name in names})
+        self._best = {name: arrays[f"best/{name}"] for name in names}
+        self._optimiser.restore(values, arrays)
         self.objective.balance.average = arrays["balance"]
         self._epoch, self._best_metric = values["epoch"], values["best"]
+        if self._preset.epoch_steps:
+            self.epoch_steps = values.get("epoch_steps", _UNSTATED_EPOCH_STEPS)
 
     def result(self) -> Outcome:
         frame = {"origin": self._problem.origin, "scale": self._problem.scale}

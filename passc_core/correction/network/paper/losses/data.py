@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import torch
 
+from passc_core.correction.network.paper.importance import draw_indices, relative_likelihood
 from passc_core.correction.network.paper.losses.piece import Piece, like, portions
 from passc_core.correction.network.paper.problem import Problem
 from passc_core.geometry.mesh import Mesh
@@ -23,16 +24,24 @@ def shock_weights(mesh: Mesh, density: np.ndarray) -> np.ndarray:
 
 
 class DataLoss:
-    def __init__(self, problem: Problem) -> None:
+    """With ``focus``, rows are drawn more often where the loss is large, and count less there."""
+
+    def __init__(self, problem: Problem, focus: float = 0.0) -> None:
         nodes = problem.mesh.points
         self._points = np.vstack([np.insert(nodes, 0, time, axis=1) for time in problem.times])
         self._targets = problem.states.reshape(-1, 4)
-        self._weights = np.concatenate(
-            [shock_weights(problem.mesh, s[:, 0]) for s in problem.states]
-        )
+        weights = np.concatenate([shock_weights(problem.mesh, s[:, 0]) for s in problem.states])
         self.size = len(self._points)
+        steepness = weights * np.tile(problem.steepness, len(problem.times))
+        likelihood = relative_likelihood(steepness, focus)
+        self._weights, self._cumulative = weights / likelihood, np.cumsum(likelihood)
+
+    def draw(self, count: int, random: np.random.Generator) -> np.ndarray:
+        return draw_indices(self._cumulative, count, random)
 
     def pieces(self, rows: np.ndarray, chunk: int | None = None) -> list[Piece]:
+        """``rows`` come from `draw`; without focus, they may be any that are equally likely."""
+
         def loss(part: np.ndarray, states: torch.Tensor) -> dict[str, torch.Tensor]:
             misfit = (states - like(states, self._targets[part])).square().mean(1)
             return {"data": misfit @ like(states, self._weights[part]) / len(rows)}

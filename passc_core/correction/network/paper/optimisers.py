@@ -1,0 +1,139 @@
+"""The paper's optimiser and its schedule, and the one that takes its place on a CPU."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Protocol
+
+import numpy as np
+import torch
+from torch import nn
+
+from passc_core.correction.network.paper.network import Network
+from passc_core.correction.network.soap import Soap
+
+_WARM_UP, _ANNEALED = 0.02, 0.7
+"""Shares of a training. SOAP's rate rises while it finds its first eigenvectors, and falls to zero
+at the end, which averages out the noise of small batches."""
+
+
+class Optimiser(Protocol):
+    """``share`` is the part of the training that is over."""
+
+    ends_at_its_best: bool
+
+    def rate(self, share: float) -> float: ...
+
+    def step(self, share: float) -> None:
+        """Follow the gradient that the parameters hold."""
+
+    def end_epoch(self, metric: float) -> None: ...
+
+    def state(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]: ...
+
+    def restore(self, values: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None: ...
+
+
+class PlateauAdamW:
+    """AdamW, whose rate falls whenever the metric stalls. The constants are the paper's."""
+
+    ends_at_its_best = False
+
+    def __init__(self, network: Network, rate: float) -> None:
+        self._adam = torch.optim.AdamW(network.parameters(), rate, weight_decay=1e-7, fused=True)
+        self._plateau = torch.optim.lr_scheduler.ReduceLROnPlateau(
+            self._adam, factor=0.9, patience=150, min_lr=1e-6
+        )
+
+    def rate(self, share: float) -> float:
+        return float(self._adam.param_groups[0]["lr"])
+
+    def step(self, share: float) -> None:
+        self._adam.step()
+
+    def end_epoch(self, metric: float) -> None:
+        self._plateau.step(metric)
+
+    def state(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+        plateau = {"best": self._plateau.best, "num_bad_epochs": self._plateau.num_bad_epochs}
+        arrays = {
+            f"adam/{index}/{name}": tensor.cpu().numpy()
+            for index, moments in self._adam.state_dict()["state"].items()
+            for name, tensor in moments.items()
+        }
+        return {"rate": self._adam.param_groups[0]["lr"], "plateau": plateau}, arrays
+
+    def restore(self, values: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None:
+        state = self._adam.state_dict()
+        state["param_groups"][0]["lr"] = values["rate"]
+        for key in arrays:
+            if key.startswith("adam/"):
+                _, index, name = key.split("/")
+                state["state"].setdefault(int(index), {})[name] = torch.tensor(arrays[key])
+        self._adam.load_state_dict(state)
+        self._plateau.best = values["plateau"]["best"]
+        self._plateau.num_bad_epochs = values["plateau"]["num_bad_epochs"]
+
+
+class AnnealedSoap:
+    """SOAP on each layer's matrix [W | b], and on one matrix of all LayerNorm's gains and biases.
+
+    The last weights are the best, whatever the noise in an epoch's metric says.
+    """
+
+    ends_at_its_best = True
+
+    def __init__(
+        self, network: Network, rate: float, mapper: Callable[..., Iterable[None]] = map
+    ) -> None:
+        self._peak_rate = rate
+        self._changes, self._gradients = self._stacks(network), self._stacks(network)
+        self._soap = Soap([stack for stack, _ in self._changes], mapper)
+
+    @staticmethod
+    def _stacks(network: Network) -> list[tuple[torch.Tensor, dict[torch.Tensor, torch.Tensor]]]:
+        """Stacks of matrices of zeros, each with the part of it that stands for each parameter."""
+        blocks = list(network.blocks)
+        groups: list[list[Any]] = [
+            [block.first for block in blocks],
+            [block.second for block in blocks],
+            [network.entry],
+            [network.narrowing],
+            [network.exit],
+        ]
+        stacks = []
+        for layers in groups:
+            outputs, inputs = layers[0].weight.shape
+            stack = layers[0].weight.new_zeros(len(layers), outputs, inputs + 1)
+            parts = {layer.weight: matrix[:, :-1] for layer, matrix in zip(layers, stack)}
+            parts |= {layer.bias: matrix[:, -1] for layer, matrix in zip(layers, stack)}
+            stacks.append((stack, parts))
+        norms = [m for m in network.modules() if isinstance(m, nn.LayerNorm)]
+        vectors = [vector for norm in norms for vector in (norm.weight, norm.bias)]
+        stack = vectors[0].new_zeros(1, len(vectors), len(vectors[0]))
+        return [*stacks, (stack, dict(zip(vectors, stack[0])))]
+
+    def rate(self, share: float) -> float:
+        return self._peak_rate * min(0.1 + share / _WARM_UP, 1.0, (1 - share) / _ANNEALED)
+
+    @torch.no_grad()
+    def step(self, share: float) -> None:
+        for _, parts in self._gradients:
+            for parameter, part in parts.items():
+                assert parameter.grad is not None
+                part.copy_(parameter.grad)
+        gradients = [stack for stack, _ in self._gradients]
+        self._soap.step(gradients, [self.rate(share)] * len(gradients))
+        for stack, parts in self._changes:
+            for parameter, change in parts.items():
+                parameter += change
+            stack.zero_()
+
+    def end_epoch(self, metric: float) -> None:
+        """The schedule does not follow the metric."""
+
+    def state(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+        return {}, self._soap.arrays()
+
+    def restore(self, values: Mapping[str, Any], arrays: Mapping[str, np.ndarray]) -> None:
+        """A training that AdamW began goes on from its weights, and SOAP starts afresh."""
+        if "plateau" not in values:
+            self._soap.restore(arrays)
