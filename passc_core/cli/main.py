@@ -46,12 +46,17 @@ def _options(
 
 
 def main() -> None:
+    run_app(app, "passc")
+
+
+def run_app(application: typer.Typer, name: str) -> None:
+    """Run a command line, and end any failure with its sentence and its exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # on Windows, a redirected one could not hold "Δ"
             stream.reconfigure(encoding="utf-8", errors=stream.errors)
     gc.set_threshold(_COLLECT_EVERY)
     try:
-        app(prog_name="passc")
+        application(prog_name=name)
     except PasscError as error:
         _fail(str(error), error.exit_status)
     except MemoryError:

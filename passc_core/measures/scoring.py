@@ -48,7 +48,7 @@ _OTHER_FLOW = 0.2
 _WHOLE_FOREBODY = 0.995
 
 
-def _front_or_none(measurement: Measurement) -> Front | None:
+def front_or_none(measurement: Measurement) -> Front | None:
     with contextlib.suppress(FeatureNotFound):
         return find_front(measurement.flow, measurement.shock)
     return None
@@ -99,7 +99,7 @@ def score(measurement: Measurement, band: Front | None = None) -> dict[str, Any]
     if row["forces"]:
         row.update(drag_coefficients(detection))
     row.update(_errors(measurement, row))
-    front = _front_or_none(measurement)
+    front = front_or_none(measurement)
     weights, band = flow.mesh.node_areas, band or front
     used = weights > 0
     if detection.is_perfect:
@@ -133,7 +133,7 @@ def measure_run(run: Run, field: str, settings: Settings, time: float | None = N
 def score_run(run: Run, settings: Settings, time: float | None = None) -> dict[str, Any]:
     """The corrections, and the balance over the last steps, belong to the last time only."""
     measurement = measure_run(run, FEM, settings, time)
-    anchors, band = run.anchors(), _front_or_none(measurement)
+    anchors, band = run.anchors(), front_or_none(measurement)
     fem = score(measurement, band)
     card: dict[str, Any] = {FEM: fem, "reference": references(measurement)}
     if run.frame_at(time) != run.frame_at():

@@ -68,7 +68,7 @@ def legend_below(figure: Figure, *axes: Axes) -> None:
 
 def training_curves(histories: dict[CorrectionMethod, Path]) -> Figure:
     """A network's losses by epoch, with their weights if it has a schedule; a fit's residuals."""
-    columns = {method: _read_history(path) for method, path in histories.items()}
+    columns = {method: read_history(path) for method, path in histories.items()}
     scheduled = [m for m in columns if m.is_network and set(columns[m]) >= _WEIGHTS]
     figure, axes = chart_grid(1, len(columns) + len(scheduled))
     free = iter(axes)
@@ -91,7 +91,7 @@ def training_curves(histories: dict[CorrectionMethod, Path]) -> Figure:
     return figure
 
 
-def _read_history(path: Path) -> dict[str, np.ndarray]:
+def read_history(path: Path) -> dict[str, np.ndarray]:
     try:
         rows = list(csv.DictReader(read_text(path, 2**30).splitlines()))
         names = {"epoch", "total", "metric", *_TERMS} | (_WEIGHTS & set(rows[0]))

@@ -19,6 +19,37 @@ img { max-width: 100% } h2 { font-size: 1.15rem; margin-top: 2.2rem }
 """
 
 
+def tag(name: str, text: str, attributes: str = "") -> str:
+    """An element round plain text, which is escaped."""
+    return f"<{name}{attributes}>{html.escape(text)}</{name}>"
+
+
+def table(rows: list[list[str]]) -> str:
+    """The first row is the header."""
+    lines = [
+        f"<tr>{''.join(tag('td' if index else 'th', cell) for cell in row)}</tr>"
+        for index, row in enumerate(rows)
+    ]
+    return "\n".join(["<table>", *lines, "</table>"])
+
+
+def document(title: str, notes: list[str], body: list[str], credits: Sequence[str]) -> str:
+    """The notes come first, so that nobody takes a number without them. ``body`` is HTML."""
+    return "\n".join(
+        [
+            '<!doctype html><html lang="en"><meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            tag("title", f"PASSC: {title}"),
+            f"<style>{_STYLE}</style>",
+            tag("h1", title),
+            *(tag("p", note, ' class="note"') for note in notes),
+            *body,
+            tag("footer", " ".join([f"Made by PASSC {__version__}.", *credits])),
+            "</html>\n",
+        ]
+    )
+
+
 def write_page(
     path: Path,
     title: str,
@@ -28,33 +59,11 @@ def write_page(
     figures: list[tuple[str, Path]],
     credits: Sequence[str] = (),
 ) -> None:
-    """The notes come first, so that nobody takes a number without them. ``rows`` has a header."""
-
-    def tag(name: str, text: str, attributes: str = "") -> str:
-        return f"<{name}{attributes}>{html.escape(text)}</{name}>"
-
-    table = [
-        f"<tr>{''.join(tag('td' if index else 'th', cell) for cell in row)}</tr>"
-        for index, row in enumerate(rows)
-    ]
+    """One table, whose ``rows`` have a header, and then each figure under its caption."""
     pictures = [
         f'{tag("h2", caption)}<img alt="{html.escape(caption)}" '
         f'src="data:image/{file.suffix[1:]};base64,{base64.b64encode(file.read_bytes()).decode()}">'
         for caption, file in figures
     ]
-    page = "\n".join(
-        [
-            '<!doctype html><html lang="en"><meta charset="utf-8">',
-            '<meta name="viewport" content="width=device-width, initial-scale=1">',
-            tag("title", f"PASSC: {title}"),
-            f"<style>{_STYLE}</style>",
-            tag("h1", title),
-            *(tag("p", note, ' class="note"') for note in notes),
-            *(tag("p", line) for line in summary),
-            "<table>", *table, "</table>",
-            *pictures,
-            tag("footer", " ".join([f"Made by PASSC {__version__}.", *credits])),
-            "</html>\n",
-        ]
-    )  # fmt: skip
-    write_text(path, page)
+    body = [*(tag("p", line) for line in summary), table(rows), *pictures]
+    write_text(path, document(title, notes, body, credits))

@@ -76,7 +76,7 @@ def render(
         summary, credits = _summary(run, card, plan.framing, corrections, results)
         page, rows = drafts / PAGES["report"], scorecard.table(card)
         write_page(page, title, scorecard.notes(card), summary, rows, figures, credits)
-        return _deliver([*(path for _, path in figures), page], files)
+        return deliver([*(path for _, path in figures), page], files)
 
 
 def _summary(
@@ -97,7 +97,7 @@ def _summary(
     return summary, credits
 
 
-def _deliver(drafts: list[Path], files: Inventory) -> list[Path]:
+def deliver(drafts: list[Path], files: Inventory) -> list[Path]:
     """Put a whole set of figures in place of the earlier set, so that the two never mix."""
     names = [draft.name for draft in drafts]
     files.require_room(names)
