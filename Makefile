@@ -6,7 +6,7 @@ PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 # Some containers set this, and each of the tests' many processes would then compile PASSC afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test-fast test test-full lint setup checkpoints test-paraview-5.13 test-paraview-6
+.PHONY: demo paper test-fast test test-full lint setup checkpoints test-paraview-5.13 test-paraview-6
 
 demo: setup
 	$(BIN)/passc run demo -o $(DEMO) --overwrite --set output.checkpoint=true
@@ -14,6 +14,10 @@ demo: setup
 	@echo
 	@echo "The pictures are in $(DEMO)/figures; start with report.html."
 	@echo "To inspect the shock in ParaView, run: $(BIN)/passc view $(DEMO)"
+
+# Repeat it to continue. With MESH=FILE it runs on that mesh, in a folder named after the file.
+paper: setup
+	$(BIN)/python -m passc_core.reproduction $(if $(MESH),--mesh "$(MESH)")
 
 # Each tier holds the one before it. tests/conftest.py says what goes where.
 test-fast: lint
