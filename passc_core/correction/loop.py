@@ -10,7 +10,7 @@ from passc_core.correction.method import Method
 from passc_core.files import write_text
 from passc_core.interrupts import Interrupted, deferred_interrupts
 from passc_core.progress import duration, progress, say
-from passc_core.runs.archives import read_archive, write_archive
+from passc_core.runs.archives import TRAINING_VERSION, read_archive, write_archive
 from passc_core.runs.folder import HISTORY, TRAINING_STATE
 
 _SAVE_INTERVAL, _ESTIMATE_AFTER, _LONG = 10.0, 5.0, 90.0
@@ -25,7 +25,7 @@ class Loop:
         self._history: list[dict[str, Any]] = []
         if (folder / TRAINING_STATE).exists():
             cure = "run passc train again with --overwrite in place of --resume"
-            with read_archive(folder / TRAINING_STATE, cure) as (header, arrays):
+            with read_archive(folder / TRAINING_STATE, cure, TRAINING_VERSION) as (header, arrays):
                 if header["kind"] == method.kind:
                     method.restore(header["method"], arrays)
                     self._steps, self.seconds, self._history = (
@@ -82,6 +82,7 @@ class Loop:
     def _save(self) -> None:
         values, arrays = self._method.state()
         header = {
+            "version": TRAINING_VERSION,
             "kind": self._method.kind,
             "steps": self._steps,
             "seconds": self.seconds,
@@ -98,7 +99,7 @@ class Loop:
 
 def _announce(activity: str, seconds: float) -> None:
     if seconds > _LONG:
-        advice = " For less, set training.minutes, or training.preset to shock-aware or shock-fit."
+        advice = " For less, set training.minutes, or training.preset to paper-cpu or shock-aware."
         say(
             f"This {activity.lower()} will take about {duration(seconds)}; Ctrl-C stops it and "
             f"--resume continues.{advice * (seconds > 1800)}"

@@ -27,6 +27,16 @@ def clearance(
     return np.maximum(along_axes, along_normal).min(axis=1)
 
 
+def is_clear(centres: np.ndarray, halves: np.ndarray, segments: np.ndarray) -> np.ndarray:
+    """Whether each box misses all the segments. Only those within the segments' extent need a test."""
+    ends = segments.reshape(-1, 2)
+    low, high = ends.min(axis=0, initial=np.inf), ends.max(axis=0, initial=-np.inf)
+    clear = np.asarray(((centres + halves < low) | (centres - halves > high)).any(axis=1))
+    near = ~clear
+    clear[near] = clearance(centres[near], segments, halves[near]) > 1
+    return clear
+
+
 def straight_runs(mesh: Mesh, edges: np.ndarray) -> np.ndarray:
     """Boundary edges as (k, 2, 2) segments, where those that continue one another are joined."""
     along = np.diff(mesh.points[edges], axis=1)[:, 0] / mesh.lengths(edges)[:, None]

@@ -25,6 +25,8 @@ FIT_VERSION = 2
 """For a shock fit, and for a field that was left as it was. The paper's network is version 1."""
 SHOCK_AWARE_VERSION = 3
 """For the network of the preset ``shock-aware``."""
+TRAINING_VERSION = 2
+"""For an unfinished training. In version 1, the preset ``quick`` holds AdamW's state, not SOAP's."""
 CORRECTION_VERSIONS = {"fourier": FORMAT_VERSION, "shock_aware": SHOCK_AWARE_VERSION}
 """By the ``kind`` of a correction, where that is not `FIT_VERSION`."""
 SIZE_LIMIT = 16 * 2**30

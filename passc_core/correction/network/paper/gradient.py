@@ -1,4 +1,4 @@
-"""The gradient of a sum of pieces, taken in cache-sized chunks that the CPU's cores share out."""
+"""The gradient of a sum of pieces, taken in chunks that the CPU's cores share out."""
 
 import math
 from collections import defaultdict
@@ -27,9 +27,9 @@ class Accumulator:
     def __init__(self, network: torch.nn.Module, chunk: int | None) -> None:
         self._network = network
         self._parameters = list(network.parameters())
-        self._size = chunk or math.inf
+        self._size = chunk
         threads = torch.get_num_threads()
-        workers = min(threads, _MOST_WORKERS) if chunk else 1
+        self._workers = workers = min(threads, _MOST_WORKERS) if chunk else 1
         self.map: Callable[..., Iterator[Any]] = map
         if workers > 1:
             pool = ThreadPoolExecutor(workers, initializer=_prepare, initargs=(threads // workers,))
@@ -37,7 +37,7 @@ class Accumulator:
 
     def __call__(self, pieces: list[Piece], factors: Mapping[str, float]) -> dict[str, np.ndarray]:
         """Set the gradient to that of the losses times their factors, and return each loss."""
-        chunks, losses = _chunks(pieces, self._size), []
+        chunks, losses = self._chunks(pieces), []
         sums = [torch.zeros_like(parameter) for parameter in self._parameters]
         for found, gradient in self.map(partial(self._differentiate, factors), chunks):
             losses += found
@@ -48,8 +48,20 @@ class Accumulator:
 
     def losses(self, pieces: list[Piece]) -> dict[str, np.ndarray]:
         """Each loss, with no gradient."""
-        by_chunk = self.map(torch.no_grad()(self._evaluate), _chunks(pieces, self._size))
+        by_chunk = self.map(torch.no_grad()(self._evaluate), self._chunks(pieces))
         return _totals(loss for found in by_chunk for loss in found)
+
+    def _chunks(self, pieces: list[Piece]) -> list[list[Piece]]:
+        """The same number for each core. The largest pieces go first, each into the least chunk."""
+        total = sum(len(piece.points) for piece in pieces)
+        each = math.ceil(total / (self._workers * self._size)) if self._size else 1
+        chunks: list[list[Piece]] = [[] for _ in range(each * self._workers)]
+        sizes = np.zeros(len(chunks))
+        for piece in sorted(pieces, key=lambda piece: -len(piece.points)):
+            least = sizes.argmin()
+            chunks[least].append(piece)
+            sizes[least] += len(piece.points)
+        return [chunk for chunk in chunks if chunk]
 
     def _evaluate(self, chunk: list[Piece]) -> list[_Loss]:
         points = torch.from_numpy(np.vstack([piece.points for piece in chunk]))
@@ -77,13 +89,3 @@ def _prepare(threads: int) -> None:
     """A new thread inherits neither setting from the one that trains."""
     torch.set_num_threads(threads)
     torch.set_flush_denormal(True)
-
-
-def _chunks(pieces: list[Piece], size: float) -> Iterator[list[Piece]]:
-    chunk: list[Piece] = []
-    for piece in pieces:
-        if chunk and sum(len(p.points) for p in [*chunk, piece]) > size:
-            yield chunk
-            chunk = []
-        chunk.append(piece)
-    yield chunk

@@ -63,9 +63,11 @@ class Objective:
             *volumes, box_rule(EDGE_POINTS, self._area_points), gas, self.balance, preset.chunk
         )
         pieces.append(
-            window_piece(self._boxes.rectangles(preset.windows, WINDOW_SIZES, random), gas)
+            window_piece(*self._boxes.rectangles(preset.windows, WINDOW_SIZES, random), gas)
         )
         if step % TILING_PERIOD == 0:
             patches = self._boxes.rectangles(preset.patches, PATCH_SIZES, random)
-            pieces.append(tile_piece(patches, box_rule(EDGE_POINTS, self._area_points, TILES), gas))
+            pieces.append(
+                tile_piece(*patches, box_rule(EDGE_POINTS, self._area_points, TILES), gas)
+            )
         return pieces + self._boundary.pieces(preset.boundary_points, preset.boundary_times, random)

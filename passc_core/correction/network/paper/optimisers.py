@@ -10,9 +10,8 @@ from torch import nn
 from passc_core.correction.network.paper.network import Network
 from passc_core.correction.network.soap import Soap
 
-_WARM_UP, _ANNEALED = 0.02, 0.7
-"""Shares of a training. SOAP's rate rises while it finds its first eigenvectors, and falls to zero
-at the end, which averages out the noise of small batches."""
+_WARM_UP = 0.02
+"""The share of a training in which SOAP's rate rises, while it finds its first eigenvectors."""
 
 
 class Optimiser(Protocol):
@@ -76,7 +75,9 @@ class PlateauAdamW:
 class AnnealedSoap:
     """SOAP on each layer's matrix [W | b], and on one matrix of all LayerNorm's gains and biases.
 
-    The last weights are the best, whatever the noise in an epoch's metric says.
+    The rate falls to zero as the square of the share that is left. Noise at a high rate drives the
+    network to smooth shocks, so it has to fall before the curriculum gives the physics its weight.
+    The last weights are then the best, whatever the noise in an epoch's metric says.
     """
 
     ends_at_its_best = True
@@ -112,7 +113,7 @@ class AnnealedSoap:
         return [*stacks, (stack, dict(zip(vectors, stack[0])))]
 
     def rate(self, share: float) -> float:
-        return self._peak_rate * min(0.1 + share / _WARM_UP, 1.0, (1 - share) / _ANNEALED)
+        return self._peak_rate * min(0.1 + share / _WARM_UP, (1 - share) ** 2)
 
     @torch.no_grad()
     def step(self, share: float) -> None:

@@ -30,23 +30,21 @@ class Preset:
     boundary_points: int = 256
     boundary_times: int = 5
 
-    chunk: int | None = 4096
-    """How many points go through the network at once; None for all. It changes only the speed."""
+    chunk: int | None = 7168
+    """About how many points go through the network at once; None for all. It changes only the speed."""
 
 
 PAPER = Preset()
 PAPER_CPU = replace(
     PAPER,
-    epochs=80,
+    epochs=40,
     epoch_steps=100,
     optimiser="SOAP",
     learning_rate=3e-3,
-    batch=3072,
-    volumes=128,
+    batch=2048,
+    volumes=96,
     data_focus=2.0,
     volume_focus=3.0,
-    windows=1,
-    patches=1,
     boundary_points=64,
     boundary_times=2,
 )
@@ -55,11 +53,13 @@ QUICK = replace(
     width=64,
     blocks=3,
     frequencies=32,
-    frequency_scale=6.0,
     positive=True,
     epochs=100,
     epoch_steps=40,
-    area_points=2,
+    batch=1536,
+    volumes=64,
+    windows=4,
+    patches=2,
 )
 PRESETS = {"paper": PAPER, "paper-cpu": PAPER_CPU, "quick": QUICK}
 

@@ -1,7 +1,6 @@
 """A solved run in the scaled coordinates that the paper's method trains in."""
 
 from collections.abc import Mapping
-from functools import cached_property
 
 import numpy as np
 
@@ -28,12 +27,6 @@ class Problem:
         self.times = (anchors.times - self.origin[0]) * self.scale[0]
         self.window = float(self.times[-1])
         self.states, self.stream, self.kinds = anchors.states, stream, kinds
-
-    @cached_property
-    def steepness(self) -> np.ndarray:
-        """The norm of the last snapshot's gradient, over all four variables, at the nodes."""
-        gradients = [self.mesh.gradient_size(variable) for variable in self.states[-1].T]
-        return np.sqrt(np.square(gradients).sum(axis=0))
 
     def edges(self, *kinds: str) -> np.ndarray:
         return self.mesh.edges_of(self.kinds, *kinds)

@@ -2,37 +2,57 @@
 
 import numpy as np
 
-from passc_core.correction.network.paper.importance import relative_likelihood
+from passc_core.correction.network.paper.importance import draw_indices, relative_likelihood
 from passc_core.correction.network.paper.problem import Problem
 from passc_core.errors import ComputationError
-from passc_core.geometry.clearance import FluidSampler, clearance, straight_runs
+from passc_core.geometry.clearance import FluidSampler, clearance, is_clear, straight_runs
 
 STRATA = 4
 VOLUME_SIZES, WINDOW_SIZES, PATCH_SIZES = (5e-4, 2e-2), (0.05, 0.35), (0.03, 0.12)
 OUTER_BAND, WALL_PAD, LEAST_ROOM = 0.02, 5e-3, 2.5e-3
 _ATTEMPTS = 200
+_CANDIDATES = 16  # uniform rectangles for each that is picked
+_POWER = 1.2
+"""A volume's gradient is its residual times that residual's derivative, and both grow with the
+steepness. A higher power than this starves the weak shocks of the wake."""
 _BLOCK = 256  # centres whose distances to the boundary fit in the cache
 _NORMALISING_SAMPLE = 20_000  # gives the weights' common factor to about 1%
 
 
+def _cell_likelihood(problem: Problem, focus: float) -> np.ndarray:
+    """Half follows the pressure's gradient, for the shocks, and half that of the velocity, for the
+    wake and the wall. Each is spread by one node, as a volume has a width."""
+    mesh, (density, u, v, temperature) = problem.mesh, problem.states[-1].T
+    here, there = np.vstack([mesh.edges, mesh.edges[:, ::-1]]).T
+    halves = []
+    for steepness in (
+        mesh.gradient_size(density * temperature),
+        np.hypot(mesh.gradient_size(u), mesh.gradient_size(v)),
+    ):
+        np.maximum.at(steepness, here, steepness[there])
+        in_cells = steepness[mesh.triangles].max(axis=1) ** _POWER
+        halves.append(relative_likelihood(in_cells, focus, mesh.areas) / 2)
+    return halves[0] + halves[1]
+
+
 class BoxSampler:
-    """With ``focus``, small volumes fall more often on steep gradients, and count less there."""
+    """With ``focus``, boxes fall more often on steep gradients, and count less there."""
 
     def __init__(self, problem: Problem, focus: float = 0.0) -> None:
         mesh = problem.mesh
-        self._window, self._fluid = problem.window, FluidSampler(mesh)
+        self._window, self._focus, self._fluid = problem.window, focus, FluidSampler(mesh)
         self._margins = [
             (straight_runs(mesh, problem.edges(*kinds)), margin)
             for kinds, margin in (
-                (("wall", "symmetry"), WALL_PAD),
                 (("inflow", "outflow", "farfield"), OUTER_BAND),
+                (("wall", "symmetry"), WALL_PAD),
             )
         ]
-        steepness = problem.steepness[mesh.triangles].max(axis=1)
-        self._likelihood = relative_likelihood(steepness, focus, mesh.areas)
+        self._likelihood = _cell_likelihood(problem, focus)
         self._focused = FluidSampler(mesh, mesh.areas * self._likelihood)
         # Centres that have no room are drawn again, which makes all the others likelier.
-        *_, cells = self._centres(_NORMALISING_SAMPLE, np.random.default_rng(0))
+        centres, _, cells = self._centres(_NORMALISING_SAMPLE, np.random.default_rng(0))
+        self._focused_centres = centres[:_BLOCK] if focus else None
         self._likelihood *= np.mean(1 / self._likelihood[cells])
 
     def _centres(
@@ -65,22 +85,36 @@ class BoxSampler:
 
     def rectangles(
         self, count: int, sizes: tuple[float, float], random: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Large boxes, and their weights.
+
+        With focus, they are picked from many uniform ones, and more often where they hold many
+        focused centres for their area. Few boxes hold the strong part of a shock, and those err most.
+        """
+        if self._focused_centres is None:
+            return self._uniform_rectangles(count, sizes, random), np.ones(count)
+        boxes = self._uniform_rectangles(_CANDIDATES * count, sizes, random)
+        x, y = self._focused_centres.T
+        inside = (abs(x - boxes[:, [1]]) < boxes[:, [4]]) & (abs(y - boxes[:, [2]]) < boxes[:, [5]])
+        density = inside.sum(axis=1) / boxes[:, 4:].prod(axis=1)
+        likelihood = relative_likelihood(density**2, self._focus)
+        chosen = draw_indices(np.cumsum(likelihood), count, random)
+        return boxes[chosen], 1 / likelihood[chosen]
+
+    def _uniform_rectangles(
+        self, count: int, sizes: tuple[float, float], random: np.random.Generator
     ) -> np.ndarray:
         """By rejection. Where few fit, the range of sizes shrinks until they do."""
-        found = np.empty((0, 4))
+        found, tries = np.empty((0, 4)), 3 * count + 32
         for attempt in range(_ATTEMPTS):
-            centres, _ = self._fluid.draw(8 * count, random)
+            centres, _ = self._fluid.draw(tries, random)
             halves = np.exp(
-                random.uniform(np.log(sizes[0]), np.log(sizes[1]), (8 * count, 2))
+                random.uniform(np.log(sizes[0]), np.log(sizes[1]), (tries, 2))
             ) * 0.9 ** max(attempt - 2, 0)
-            clear = np.all(
-                [
-                    clearance(centres, segments, halves + margin) > 1
-                    for segments, margin in self._margins
-                ],
-                axis=0,
-            )
-            found = np.vstack([found, np.hstack([centres, halves])[clear]])[:count]
+            for segments, margin in self._margins:
+                clear = is_clear(centres, halves + margin, segments)
+                centres, halves = centres[clear], halves[clear]
+            found = np.vstack([found, np.hstack([centres, halves])])[:count]
             if len(found) == count:
                 return self._in_time(found[:, :2], found[:, 2:], random)
         raise self._no_room()

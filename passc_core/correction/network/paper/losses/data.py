@@ -11,6 +11,7 @@ from passc_core.correction.network.paper.problem import Problem
 from passc_core.geometry.mesh import Mesh
 
 BOOST, DILATIONS = 4.0, 8
+_PIECE = 512  # rows; small pieces of this cheap loss even out the chunks
 
 
 def shock_weights(mesh: Mesh, density: np.ndarray) -> np.ndarray:
@@ -32,7 +33,8 @@ class DataLoss:
         self._targets = problem.states.reshape(-1, 4)
         weights = np.concatenate([shock_weights(problem.mesh, s[:, 0]) for s in problem.states])
         self.size = len(self._points)
-        steepness = weights * np.tile(problem.steepness, len(problem.times))
+        gradients = [problem.mesh.gradient_size(variable) for variable in problem.states[-1].T]
+        steepness = weights * np.tile(np.linalg.norm(gradients, axis=0), len(problem.times))
         likelihood = relative_likelihood(steepness, focus)
         self._weights, self._cumulative = weights / likelihood, np.cumsum(likelihood)
 
@@ -48,5 +50,5 @@ class DataLoss:
 
         return [
             Piece(self._points[rows[part]], partial(loss, rows[part]))
-            for part in portions(len(rows), chunk)
+            for part in portions(len(rows), chunk and _PIECE)
         ]

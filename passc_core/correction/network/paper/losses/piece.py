@@ -1,7 +1,9 @@
 """The unit of work of a training step."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import torch
@@ -23,6 +25,7 @@ def like(states: torch.Tensor, values: np.ndarray) -> torch.Tensor:
 
 
 def portions(count: int, chunk: int | None, points_each: int = 1) -> list[slice]:
-    """Slices of some items, each with at most ``chunk`` points; one slice if that is None."""
-    size = max(chunk // points_each if chunk else count, 1)
-    return [slice(start, start + size) for start in range(0, count, size)]
+    """Equal slices of some items, each with at most ``chunk`` points; one slice if that is None."""
+    most = max(chunk // points_each if chunk else count, 1)
+    ends = np.linspace(0, count, math.ceil(count / most) + 1).round().astype(int).tolist()
+    return [slice(*pair) for pair in pairwise(ends)]
