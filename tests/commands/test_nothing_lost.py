@@ -1,5 +1,6 @@
 import random
 import resource
+import shutil
 import signal
 import time
 
@@ -76,7 +77,7 @@ def test_a_full_disk_leaves_a_run_that_resumes(tmp_path, unbroken):
 @pytest.mark.parametrize(
     ("preset", "epochs", "wait"),
     slow(
-        [("quick", 3, 3), ("shock-aware", 10, 1.5), ("sharp", 60, 0.05)], but=[("sharp", 60, 0.05)]
+        [("quick", 3, 1), ("shock-aware", 10, 1.5), ("sharp", 60, 0.05)], but=[("sharp", 60, 0.05)]
     ),
 )
 def test_a_training_survives_signals(request, solved, copy_of, preset, epochs, wait):
@@ -98,6 +99,25 @@ def test_a_training_survives_signals(request, solved, copy_of, preset, epochs, w
         for each in (run, request.getfixturevalue(preset.replace("-", "_")))
     )
     np.testing.assert_allclose(resumed["density"], whole["density"], rtol=1e-4)
+
+
+@pytest.mark.slow
+def test_a_killed_training_of_the_full_size_network_resumes_with_its_optimiser(
+    solved, copy_of, tmp_path
+):
+    settings = {"training.preset": "paper-cpu", "training.epochs": 2}
+    run, whole = copy_of(solved), shutil.copytree(solved, tmp_path / "whole")
+    saved = run / "corrections" / "1" / "training.npz"
+    with running("train", run, *overrides(settings)) as process:
+        wait_for(process, saved.exists)
+        process.kill()
+    with np.load(saved) as arrays:
+        assert 0 < arrays["soap/steps"] < 200
+    passc("train", run, "--resume")
+    passc_core.train(whole, settings)
+    points = np.random.default_rng(0).random((500, 2))
+    resumed, unbroken = (passc_core.probe(each, points, "passc") for each in (run, whole))
+    np.testing.assert_array_equal(resumed["density"], unbroken["density"])
 
 
 def test_two_processes_cannot_write_one_folder(tmp_path):

@@ -14,6 +14,7 @@ from passc_core.correction.network.paper.losses.entropy import entropy_hinge
 from passc_core.correction.network.paper.losses.volumes import StratumBalance
 from passc_core.correction.network.paper.objective import curriculum
 from passc_core.correction.network.paper.problem import Problem
+from passc_core.geometry.clearance import FluidSampler, clearance, is_clear, straight_runs
 from passc_core.geometry.interpolation import Interpolant
 from passc_core.physics import euler, shocks
 from passc_core.physics.control_volumes import box_rule
@@ -100,7 +101,7 @@ def problem(request, tmp_path_factory):
 def test_no_volume_crosses_a_boundary_or_leaves_the_window(problem):
     sampler, random = samplers.BoxSampler(problem, focus=3), np.random.default_rng(1)
     large = [
-        sampler.rectangles(60, sizes, random)
+        sampler.rectangles(60, sizes, random)[0]
         for sizes in (samplers.WINDOW_SIZES, samplers.PATCH_SIZES)
     ]
     boxes = np.vstack([sampler.volumes(1500, random)[0], *large])
@@ -120,6 +121,29 @@ def test_focused_sampling_keeps_the_mean_of_uniform_sampling(solved):
         )
         means.append(weights @ Interpolant(problem.mesh, problem.states[-1])(boxes[:, 1:3])[:, 0])
     assert means[1] == pytest.approx(means[0], rel=0.02)
+
+
+def test_focused_rectangles_keep_the_mean_of_uniform_ones(solved):
+    run, means, plain_means = passc_core.open_run(solved), [], []
+    problem = Problem(run.anchors(), run.stream, run.boundaries)
+    for focus in (0, 3):
+        sampler, random = samplers.BoxSampler(problem, focus), np.random.default_rng(0)
+        draws = [sampler.rectangles(8, samplers.WINDOW_SIZES, random) for _ in range(1000)]
+        boxes, weights = (np.concatenate(parts) for parts in zip(*draws))
+        means.append(weights @ boxes[:, 1:] / len(boxes))
+        plain_means.append(boxes[:, 1].mean())
+    np.testing.assert_allclose(means[1], means[0], rtol=0.05)
+    assert plain_means[1] < 0.8 * plain_means[0]  # they do lean towards the bow shock
+
+
+def test_joined_edges_and_the_quick_test_give_the_clearance_of_all_edges(problem):
+    mesh, random = problem.mesh, np.random.default_rng(0)
+    centres, halves = FluidSampler(mesh).draw(500, random)[0], 0.3 * random.random((500, 2))
+    for kinds in (("wall", "symmetry"), ("inflow", "outflow", "farfield"), ()):
+        edges = problem.edges(*kinds)
+        expected, runs = clearance(centres, mesh.points[edges], halves), straight_runs(mesh, edges)
+        np.testing.assert_allclose(clearance(centres, runs, halves), expected, rtol=1e-9)
+        assert (is_clear(centres, halves, runs) == (expected > 1)).all()
 
 
 def test_the_slip_loss_follows_the_real_wall(problem):

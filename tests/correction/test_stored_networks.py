@@ -1,6 +1,7 @@
-"""Networks of format version 2. Their folders must never be regenerated."""
+"""Networks and trainings that releases stored. Their folders must never be regenerated."""
 
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ import passc_core
 
 
 @pytest.mark.parametrize("name", ["fitted-sphere", "fitted-ramp"])
-def test_they_give_the_values_that_they_gave(name, copy_of):
+def test_those_of_version_2_give_the_values_that_they_gave(name, copy_of):
     run = copy_of(ROOT / "tests" / "data" / "version-2" / name)
     expected = np.genfromtxt(run / "probed.csv", delimiter=",", names=True)
     probed = passc_core.probe(run, np.column_stack([expected["x"], expected["y"]]), "passc")
@@ -20,3 +21,21 @@ def test_they_give_the_values_that_they_gave(name, copy_of):
     assert (
         passc_core.measure(run)["passc"]["field_error_estimate"] == stored["field_error_estimate"]
     )
+
+
+@pytest.mark.integration
+def test_a_quick_training_that_a_release_left_unfinished_goes_on_from_its_weights(copy_of):
+    """``interrupted-quick`` holds the files that AdamW's first 143 steps of 300 added to the run."""
+    stored = ROOT / "tests" / "data" / "version-1"
+    folder = copy_of(stored / "transient-quick")
+    shutil.copytree(stored / "interrupted-quick", folder, dirs_exist_ok=True)
+    with np.load(folder / "corrections" / "2" / "training.npz") as state:
+        frequencies = state["now/frequencies"]
+    run = passc_core.train(folder, resume=True)
+    assert run.correction().folder == "corrections/2"
+    history = np.genfromtxt(run.file("corrections/2/history.csv"), delimiter=",", names=True)
+    assert history["epoch"].tolist() == [1, 2, 3]
+    assert history["data"][0] == pytest.approx(0.3715, abs=1e-4)
+    assert history["data"][2] < history["data"][1] < history["data"][0]
+    with np.load(run.file("corrections/2/network.npz")) as network:
+        assert (network["frequencies"] == frequencies).all()

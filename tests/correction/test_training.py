@@ -1,3 +1,5 @@
+import copy
+import json
 import math
 from dataclasses import replace
 
@@ -6,12 +8,17 @@ import pytest
 import torch
 
 import passc_core
-from passc_core.correction.network.paper.presets import PAPER, QUICK
+from passc_core.correction.network.paper.losses.data import shock_weights
+from passc_core.correction.network.paper.objective import Objective
+from passc_core.correction.network.paper.presets import PAPER, PAPER_CPU, QUICK
 from passc_core.correction.network.paper.problem import Problem
 from passc_core.correction.network.paper.training import PaperMethod
+from passc_core.correction.network.paper.validation import losses_of
 from passc_core.fields.fourier import FourierNetwork
 
 pytestmark = pytest.mark.integration
+
+SMALL_ADAMW = replace(QUICK, optimiser="AdamW")
 
 
 def method_for(folder, preset):
@@ -38,12 +45,17 @@ def test_numpy_and_pytorch_agree(solved, preset):
     np.testing.assert_allclose(found, expected, atol=1e-5)
 
 
-def test_the_paper_preset_has_the_papers_size(solved):
-    _, method = method_for(solved, PAPER)
+@pytest.mark.parametrize("preset", [PAPER, PAPER_CPU])
+def test_the_full_size_presets_have_the_papers_network(solved, preset):
+    _, method = method_for(solved, preset)
     assert (
         len(flat(method.network.parameters()))
         == 52 * 128 + 8 * (2 * 129 * 128 + 256) + 129 * 64 + 65 * 4
     )
+
+
+def test_a_step_of_the_paper_preset_has_the_papers_points(solved):
+    _, method = method_for(solved, PAPER)
     pieces = method.objective.pieces(1, np.arange(PAPER.batch), np.random.default_rng(0))
     assert sum(len(piece.points) for piece in pieces) == 16_384 + 2048 * 76 + 8 * 256 + 2 * 1280
 
@@ -57,17 +69,15 @@ def test_chunks_give_the_gradient_of_one_batch(solved):
     assert (gradients[0] - gradients[1]).norm() < 1e-4 * gradients[1].norm()
 
 
-@pytest.mark.slow
-def test_cores_that_share_the_chunks_give_the_same_gradient_compiled_or_not(solved, capsys):
-    preset, threads = replace(QUICK, blocks=1, chunk=1500), torch.get_num_threads()
+def test_cores_that_share_the_chunks_give_the_same_gradient_compiled_or_not(solved):
+    preset, threads = replace(QUICK, chunk=1500), torch.get_num_threads()
     methods = [method_for(solved, preset)[1]]
     try:
         torch.set_num_threads(2)
         methods += [method_for(solved, preset)[1] for _ in range(2)]
     finally:
         torch.set_num_threads(threads)
-    methods[2].accumulate.compile()
-    assert "not available" not in capsys.readouterr().err
+    methods[2].network.use_compiled_layers()
     for method in methods:
         method.gradient(0, 0, 1.0)
     alone, shared, compiled = (flat(p.grad for p in m.network.parameters()) for m in methods)
@@ -100,8 +110,9 @@ def test_an_epoch_whose_physics_diverged_is_not_the_best(solved):
     assert (method.result().arrays["exit.bias"] == kept).all()
 
 
-def test_the_best_epoch_is_kept(solved):
-    _, method = method_for(solved, QUICK)
+@pytest.mark.parametrize(("preset", "is_kept"), [(SMALL_ADAMW, True), (QUICK, False)])
+def test_adamw_keeps_its_best_epoch_and_soap_its_last(solved, preset, is_kept):
+    _, method = method_for(solved, preset)
     method.step(0, 0, 0.0)
     method.end_epoch(0)
     kept = method.result().arrays["exit.bias"]
@@ -109,7 +120,60 @@ def test_the_best_epoch_is_kept(solved):
         method.network.exit.bias.add_(5)
     method.step(1, 0, 0.0)
     method.end_epoch(0)
-    np.testing.assert_array_equal(method.result().arrays["exit.bias"], kept)
+    assert (method.result().arrays["exit.bias"] == kept).all() == is_kept
+
+
+@pytest.mark.parametrize("preset", [SMALL_ADAMW, QUICK])
+def test_a_restored_training_goes_on_exactly(solved, preset):
+    """SOAP renews its eigenvectors in the tenth step and the twentieth."""
+    unbroken, resumed = (method_for(solved, preset)[1] for _ in range(2))
+    unbroken.network.use_compiled_layers()
+    resumed.network.use_compiled_layers()
+    for step in range(22):
+        unbroken.step(0, step, 0.3)
+        if step == 12:
+            values, arrays = unbroken.state()
+            resumed.restore(json.loads(json.dumps(values)), copy.deepcopy(arrays))
+        elif step > 12:
+            resumed.step(0, step, 0.3)
+    assert (flat(resumed.network.parameters()) == flat(unbroken.network.parameters())).all()
+    assert resumed.end_epoch(0.3) == unbroken.end_epoch(0.3)
+
+
+def test_the_held_out_losses_of_the_free_stream_are_known(solved):
+    """It conserves everything, and its other losses follow from the data and the wall alone."""
+    problem, method = method_for(solved, QUICK)
+    weights = method.result().arrays
+    weights["exit.weight"] = 0 * weights["exit.weight"]
+    losses = losses_of(problem, QUICK, weights, steps=2)
+    misfits = [
+        shock_weights(problem.mesh, s[:, 0]) * np.mean((s - (1, 1, 0, 1)) ** 2, axis=1)
+        for s in problem.states
+    ]
+    assert losses["data"] == pytest.approx(np.mean(misfits), rel=1e-3)
+    assert losses["physics"] < 1e-6
+    assert losses["boundary"] == pytest.approx(0.5, rel=0.1)  # the mean of cos² round a circle
+    assert losses_of(problem, QUICK, weights, steps=2) == losses
+
+
+def test_importance_sampling_estimates_the_losses_of_uniform_sampling(quick):
+    run = passc_core.open_run(quick)
+    problem, method = method_for(quick, QUICK)
+    with np.load(run.file(run.correction().folder, "network.npz")) as stored:
+        weights = {name: stored[name] for name in method.network.state_dict()}
+    method.network.load_state_dict({name: torch.tensor(w) for name, w in weights.items()})
+    method.network.use_compiled_layers()
+    means = []
+    for focus, volumes in ((0.0, 4096), (3.0, 1024)):
+        sizes = {"volumes": volumes, "windows": 128, "patches": 32}
+        objective = Objective(
+            problem, replace(QUICK, data_focus=focus, volume_focus=focus, **sizes)
+        )
+        random = np.random.default_rng(0)
+        pieces = [objective.pieces(0, objective.data.draw(8192, random), random) for _ in range(8)]
+        means.append(method.accumulate.losses([piece for step in pieces for piece in step]))
+    for name, tolerance in {"data": 0.02, "volumes": 0.15, "windows": 0.3, "tiles": 0.4}.items():
+        assert means[1][name] == pytest.approx(means[0][name], rel=tolerance), name
 
 
 def test_quick_learns_and_its_scorecard_owns_up(quick):

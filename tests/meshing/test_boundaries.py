@@ -25,7 +25,9 @@ def test_the_papers_mesh_and_time_step():
     assert np.diff(layers) == pytest.approx([1.4e-3] * 5, rel=1e-3)
 
 
-@pytest.mark.parametrize("shape", ["cylinder", "paper-cylinder", "ellipse", "blunted-wedge", "ramp"])
+@pytest.mark.parametrize(
+    "shape", ["cylinder", "paper-cylinder", "ellipse", "blunted-wedge", "ramp"]
+)
 def test_geometry_finds_the_generated_boundaries(shape):
     mesh = generate(MeshSettings(shape=shape, refinement=0.2))
     found = tag_by_geometry(Mesh(mesh.points, mesh.triangles), STREAM.direction).tags

@@ -28,7 +28,7 @@ class CompiledLayers:
         self.library = shared_library(source, options, "The network's layers")
         self.library.workspace_bytes.restype = ctypes.c_size_t
         self.spare_workspaces: list[torch.Tensor] = []
-        """They are used again, as the system takes as long to clear new memory as we to fill it."""
+        """They are used again, as new memory costs two page faults a point."""
 
     def __call__(self, features: torch.Tensor) -> torch.Tensor:
         """Several threads may call this at once."""

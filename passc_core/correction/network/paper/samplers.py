@@ -2,7 +2,11 @@
 
 import numpy as np
 
-from passc_core.correction.network.paper.importance import draw_indices, relative_likelihood
+from passc_core.correction.network.paper.importance import (
+    cell_likelihood,
+    draw_indices,
+    relative_likelihood,
+)
 from passc_core.correction.network.paper.problem import Problem
 from passc_core.errors import ComputationError
 from passc_core.geometry.clearance import FluidSampler, clearance, is_clear, straight_runs
@@ -12,27 +16,8 @@ VOLUME_SIZES, WINDOW_SIZES, PATCH_SIZES = (5e-4, 2e-2), (0.05, 0.35), (0.03, 0.1
 OUTER_BAND, WALL_PAD, LEAST_ROOM = 0.02, 5e-3, 2.5e-3
 _ATTEMPTS = 200
 _CANDIDATES = 16  # uniform rectangles for each that is picked
-_POWER = 1.2
-"""A volume's gradient is its residual times that residual's derivative, and both grow with the
-steepness. A higher power than this starves the weak shocks of the wake."""
 _BLOCK = 256  # centres whose distances to the boundary fit in the cache
 _NORMALISING_SAMPLE = 20_000  # gives the weights' common factor to about 1%
-
-
-def _cell_likelihood(problem: Problem, focus: float) -> np.ndarray:
-    """Half follows the pressure's gradient, for the shocks, and half that of the velocity, for the
-    wake and the wall. Each is spread by one node, as a volume has a width."""
-    mesh, (density, u, v, temperature) = problem.mesh, problem.states[-1].T
-    here, there = np.vstack([mesh.edges, mesh.edges[:, ::-1]]).T
-    halves = []
-    for steepness in (
-        mesh.gradient_size(density * temperature),
-        np.hypot(mesh.gradient_size(u), mesh.gradient_size(v)),
-    ):
-        np.maximum.at(steepness, here, steepness[there])
-        in_cells = steepness[mesh.triangles].max(axis=1) ** _POWER
-        halves.append(relative_likelihood(in_cells, focus, mesh.areas) / 2)
-    return halves[0] + halves[1]
 
 
 class BoxSampler:
@@ -48,7 +33,7 @@ class BoxSampler:
                 (("wall", "symmetry"), WALL_PAD),
             )
         ]
-        self._likelihood = _cell_likelihood(problem, focus)
+        self._likelihood = cell_likelihood(problem, focus)
         self._focused = FluidSampler(mesh, mesh.areas * self._likelihood)
         # Centres that have no room are drawn again, which makes all the others likelier.
         centres, _, cells = self._centres(_NORMALISING_SAMPLE, np.random.default_rng(0))

@@ -51,7 +51,7 @@ def losses_of(
         for step in range(steps)
     ]
     # As in the paper's history, the tiles count as zero in the steps that have none.
-    means = {name: sum(s.get(name, 0.0) for s in samples) / steps for name in samples[0]}
+    means = {name: np.mean([s.get(name, 0.0) for s in samples], axis=0) for name in samples[0]}
     objective.balance.update(means["strata"])
     means["volumes"] = np.mean(objective.balance.weights * means["strata"])
     means |= evaluate(objective.data.pieces(np.arange(objective.data.size), PAPER.chunk))
