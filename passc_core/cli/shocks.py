@@ -21,7 +21,9 @@ _TITLES = {
     "rankine_hugoniot_mismatch": "Mismatch",
 }
 _MARKS = (b'Name="rankine_hugoniot_mismatch"', b'<Piece NumberOfPoints="0"')
-"""By which an earlier output, with shocks or without, is known. No other file is replaced."""
+"""By which an earlier output, with shocks or without, is known."""
+_PARAVIEWS_MARK = b"<AppendedData"
+"""ParaView saves Shock Surface with the same arrays, but appends their values; ours are inline."""
 
 
 @reads_a_result
@@ -88,7 +90,10 @@ def _check_output(output: Path, source: Path) -> None:
         raise InputError(f"{output} is not a .vtp file; give a name such as shocks.vtp.")
     if output.resolve() == source.resolve():
         raise InputError(f"{output} is the result itself; give another name for the shocks.")
-    if output.exists() and not any(mark in output.read_bytes() for mark in _MARKS):
+    if not output.exists():
+        return
+    content = output.read_bytes()
+    if _PARAVIEWS_MARK in content or not any(mark in content for mark in _MARKS):
         raise InputError(
             f"{output} exists and is not from passc shocks; move it, or give another name."
         )

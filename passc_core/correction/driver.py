@@ -140,6 +140,7 @@ def _select(run: Run, correction: Correction, superseded: list[Correction], is_n
 def _iterate(
     run: Run, correction: Correction, settings: TrainingSettings, method: Method
 ) -> Outcome:
+    loop = Loop(method, run.file(correction.folder), settings.minutes and 60 * settings.minutes)
     method.epochs = settings.epochs or method.epochs
     budget = f" or {settings.minutes:.3g} min" if settings.minutes else ""
     is_network = correction.method.is_network
@@ -148,7 +149,6 @@ def _iterate(
         if is_network
         else f"Making the shock fit, in up to {method.epochs:,} iterations"
     )
-    loop = Loop(method, run.file(correction.folder), settings.minutes and 60 * settings.minutes)
     try:
         loop.run(f"{greeting}{budget}.", is_network)
     finally:

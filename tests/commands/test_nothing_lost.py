@@ -77,7 +77,7 @@ def test_a_full_disk_leaves_a_run_that_resumes(tmp_path, unbroken):
 @pytest.mark.parametrize(
     ("preset", "epochs", "wait"),
     slow(
-        [("quick", 3, 1), ("shock-aware", 10, 1.5), ("sharp", 60, 0.05)], but=[("sharp", 60, 0.05)]
+        [("quick", 3, 2), ("shock-aware", 10, 1.5), ("sharp", 60, 0.05)], but=[("sharp", 60, 0.05)]
     ),
 )
 def test_a_training_survives_signals(request, solved, copy_of, preset, epochs, wait):

@@ -6,6 +6,7 @@ import shutil
 import pytest
 from folders import STEADY, TRANSIENT, as_released, assert_kept, contents, plant
 from support import ROOT, overrides, passc, refusal
+from vtkmodules.vtkIOXML import vtkXMLPolyDataReader, vtkXMLPolyDataWriter
 
 import passc_core
 from passc_core import InputError
@@ -126,6 +127,12 @@ def test_shocks_replaces_only_its_own_output(rendered, tmp_path):
     assert_kept(mine)
     for least in (1000, 1.1, 1.1):  # no shock is as strong as the first
         passc("shocks", rendered, "-o", tmp_path / "ours.vtp", "--least-pressure-ratio", least)
+    reader, writer, saved = vtkXMLPolyDataReader(), vtkXMLPolyDataWriter(), tmp_path / "saved.vtp"
+    reader.SetFileName(tmp_path / "ours.vtp")
+    writer.SetInputConnection(reader.GetOutputPort())
+    writer.SetFileName(saved)
+    writer.Write()  # as ParaView saves the same shocks
+    assert "not from passc shocks" in refusal("shocks", rendered, "-o", saved)
 
 
 @pytest.mark.parametrize(

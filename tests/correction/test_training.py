@@ -140,6 +140,14 @@ def test_a_restored_training_goes_on_exactly(solved, preset):
     assert resumed.end_epoch(0.3) == unbroken.end_epoch(0.3)
 
 
+def test_a_training_that_adamw_began_keeps_its_length(solved):
+    values, arrays = method_for(solved, SMALL_ADAMW)[1].state()
+    del values["epochs"]  # as version 1 has it
+    _, method = method_for(solved, QUICK)
+    method.restore(values, arrays)
+    assert method.state()[0]["epochs"] == 100 != QUICK.epochs
+
+
 def test_the_held_out_losses_of_the_free_stream_are_known(solved):
     """It conserves everything, and its other losses follow from the data and the wall alone."""
     problem, method = method_for(solved, QUICK)

@@ -34,7 +34,7 @@ def test_some_of_the_benchmarks_draws():
     balances = [float(word) for word in re.findall(r"balance (\S+),", result.stdout)]
     steady = [float(word) for word in re.findall(r"pitot (\S+)%, \d+ steps", result.stdout)]
     assert len(balances) == 4 and max(balances) <= 0.004
-    assert len(steady) == 3 and all(-2.9 <= error <= 1.8 for error in steady)
+    assert len(steady) == 3 and all(-2.7 <= round(error, 1) <= 1.7 for error in steady)
 
 
 def test_wall_cells_of_aspect_1000(tmp_path, stagnation_line):

@@ -23,8 +23,8 @@ from passc_core.correction.network.paper.problem import Problem
 from passc_core.errors import ComputationError
 
 OBJECTIVE_CAP = 100.0
-_UNSTATED_EPOCH_STEPS = 100
-"""Version 1 of a saved training does not state an epoch's length, which for ``quick`` was this."""
+_EARLIER_QUICK_EPOCHS = 100
+"""Version 1 of a saved training does not state its length, which for ``quick`` was this."""
 
 
 class PaperMethod:
@@ -113,7 +113,7 @@ class PaperMethod:
 
     def state(self) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         values, arrays = self._optimiser.state()
-        values |= {"epoch": self._epoch, "best": self._best_metric, "epoch_steps": self.epoch_steps}
+        values |= {"epoch": self._epoch, "best": self._best_metric, "epochs": self.epochs}
         arrays |= {"balance": self.objective.balance.average}
         arrays |= {f"now/{name}": array for name, array in self._weights().items()}
         arrays |= {f"best/{name}": array for name, array in self._best.items()}
@@ -126,8 +126,8 @@ class PaperMethod:
         self._optimiser.restore(values, arrays)
         self.objective.balance.average = arrays["balance"]
         self._epoch, self._best_metric = values["epoch"], values["best"]
-        if self._preset.epoch_steps:
-            self.epoch_steps = values.get("epoch_steps", _UNSTATED_EPOCH_STEPS)
+        if self._preset.optimiser == "SOAP":
+            self.epochs = values.get("epochs", _EARLIER_QUICK_EPOCHS)
 
     def result(self) -> Outcome:
         frame = {"origin": self._problem.origin, "scale": self._problem.scale}
