@@ -2,7 +2,7 @@
 
 usage: python benchmarks/quick_training.py RUN [REVISION]    (RUN: a finished paper case)
 
-Both networks are scored alike, on the held-out sample. The release takes about 10 minutes.
+Both networks are scored alike, on the held-out sample. The release takes 5 to 10 minutes.
 """
 
 import os

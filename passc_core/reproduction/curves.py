@@ -11,13 +11,19 @@ from passc_core.measures.quantities import mach_number
 from passc_core.reporting import charts
 from passc_core.reporting.profiles import DENSITY
 from passc_core.reproduction.contours import DPI, Fields
+from passc_core.reproduction.corrections import NETWORK
 from passc_core.reproduction.published import PUBLISHED
 from passc_core.reproduction.tables import TITLES
-from passc_core.runs.methods import CorrectionMethod
+from passc_core.runs.methods import FEM, CorrectionMethod
 
 _POINTS = 2000
 _ASIDE = 3 * RADIUS
 """This far from the centre line, the cross-section of density is in the free stream even at Mach 2."""
+_STYLES = {
+    FEM: {"color": "0.65", "linewidth": 2.8},
+    NETWORK: {"color": "#d55e00", "linewidth": 1.1},
+}
+"""The two curves mostly coincide, so a thin one lies on a broad one."""
 
 
 def _grid(rows: int, columns: int) -> tuple[Figure, np.ndarray]:
@@ -35,7 +41,7 @@ def cross_sections(cases: dict[int, Fields]) -> Figure:
         station, y = PUBLISHED[mach].station, CENTRE[1] + _ASIDE * np.linspace(-1, 1, _POINTS)
         for name, result in fields.items():
             flow, title = result.flow, TITLES[name]
-            style = charts.style_of(title) | {"label": title, "linewidth": 1.3}
+            style = _STYLES[name] | {"label": title}
             density = flow.sample(np.column_stack([0 * y + station, y]))[:, 0]
             across.plot(y, density, **style)
             x = np.linspace(CENTRE[0] + RADIUS, flow.mesh.points[:, 0].max(), _POINTS)

@@ -123,10 +123,10 @@ class AnnealedSoap:
                 part.copy_(parameter.grad)
         gradients = [stack for stack, _ in self._gradients]
         self._soap.step(gradients, [self.rate(share)] * len(gradients))
-        for stack, parts in self._changes:
+        for _, parts in self._changes:
             for parameter, change in parts.items():
                 parameter += change
-            stack.zero_()
+                change.zero_()  # a whole stack would wake OpenMP's threads, which then spin beside ours
 
     def end_epoch(self, metric: float) -> None:
         """The schedule does not follow the metric."""

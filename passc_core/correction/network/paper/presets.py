@@ -54,10 +54,13 @@ QUICK = replace(
     blocks=3,
     frequencies=32,
     positive=True,
-    batch=1536,
+    epochs=30,
+    learning_rate=5e-3,
+    batch=1024,
     volumes=64,
     windows=4,
     patches=2,
+    chunk=4096,
 )
 PRESETS = {"paper": PAPER, "paper-cpu": PAPER_CPU, "quick": QUICK}
 
