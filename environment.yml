@@ -17,7 +17,6 @@ dependencies:
   - scipy=1
   # The trainer, for the CPU. With OpenBLAS it is 0.6 GB smaller than with MKL, and starts sooner.
   - pytorch=2.13=cpu_generic*
-  - gxx  # for torch.compile
   # What Gmsh's library is linked against, even when it opens no window.
   - fontconfig
   - libgl
