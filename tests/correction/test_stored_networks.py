@@ -26,8 +26,8 @@ def test_those_of_version_2_give_the_values_that_they_gave(name, copy_of):
 @pytest.mark.integration
 def test_a_quick_training_that_a_release_left_unfinished_goes_on_from_its_weights(copy_of):
     """``interrupted-quick`` holds the files that AdamW's first 143 steps of 300 added to the run."""
-    stored = ROOT / "tests" / "data" / "version-1"
-    folder = copy_of(stored / "transient-quick")
+    stored = ROOT / "tests" / "data"
+    folder = copy_of(stored / "version-1" / "transient-quick")
     shutil.copytree(stored / "interrupted-quick", folder, dirs_exist_ok=True)
     with np.load(folder / "corrections" / "2" / "training.npz") as state:
         frequencies = state["now/frequencies"]

@@ -178,9 +178,10 @@ def test_importance_sampling_estimates_the_losses_of_uniform_sampling(quick):
             problem, replace(QUICK, data_focus=focus, volume_focus=focus, **sizes)
         )
         random = np.random.default_rng(0)
-        pieces = [objective.pieces(0, objective.data.draw(8192, random), random) for _ in range(8)]
+        rows = [objective.data.draw(objective.data.size, random) for _ in range(8)]
+        pieces = [objective.pieces(0, each, random) for each in rows]
         means.append(method.accumulate.losses([piece for step in pieces for piece in step]))
-    for name, tolerance in {"data": 0.02, "volumes": 0.15, "windows": 0.3, "tiles": 0.4}.items():
+    for name, tolerance in {"data": 0.01, "volumes": 0.15, "windows": 0.3, "tiles": 0.4}.items():
         assert means[1][name] == pytest.approx(means[0][name], rel=tolerance), name
 
 
