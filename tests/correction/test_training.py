@@ -60,6 +60,11 @@ def test_a_step_of_the_paper_preset_has_the_papers_points(solved):
     assert sum(len(piece.points) for piece in pieces) == 16_384 + 2048 * 76 + 8 * 256 + 2 * 1280
 
 
+def test_only_paper_cpu_trains_longer_on_a_hot_flow():
+    lengths = [(p.epochs_for(14.0), p.epochs_for(30.0)) for p in (PAPER, PAPER_CPU, QUICK)]
+    assert lengths == [(3000, 3000), (40, 100), (30, 30)]
+
+
 def test_chunks_give_the_gradient_of_one_batch(solved):
     gradients = []
     for size in (1500, None):

@@ -3,6 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+HOT = 20.0
+"""A peak T/T∞, reached near Mach 10 in air. Beyond it the temperature's errors swamp the data loss,
+and the density near the wall settles more slowly."""
+
 
 @dataclass(frozen=True)
 class Preset:
@@ -15,6 +19,7 @@ class Preset:
     positive: bool = False
 
     epochs: int = 3000
+    epochs_if_hot: int | None = None
     epoch_steps: int | None = None
     optimiser: Literal["AdamW", "SOAP"] = "AdamW"
     learning_rate: float = 6.4e-4
@@ -33,11 +38,16 @@ class Preset:
     chunk: int | None = 7168
     """About how many points go through the network at once; None for all. It changes only the speed."""
 
+    def epochs_for(self, peak_temperature: float) -> int:
+        """``peak_temperature`` is over the free stream's."""
+        return self.epochs_if_hot if self.epochs_if_hot and peak_temperature > HOT else self.epochs
+
 
 PAPER = Preset()
 PAPER_CPU = replace(
     PAPER,
     epochs=40,
+    epochs_if_hot=100,
     epoch_steps=100,
     optimiser="SOAP",
     learning_rate=3e-3,
@@ -55,6 +65,7 @@ QUICK = replace(
     frequencies=32,
     positive=True,
     epochs=30,
+    epochs_if_hot=None,
     learning_rate=5e-3,
     batch=1024,
     volumes=64,

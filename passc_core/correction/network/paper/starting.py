@@ -40,7 +40,9 @@ def correct(run: Run, anchors: Anchors, settings: TrainingSettings, train: Train
 
 def _method(run: Run, anchors: Anchors, settings: TrainingSettings) -> Method:
     preset = PRESETS[settings.preset]
-    preset = replace(preset, epochs=settings.epochs or preset.epochs)
+    preset = replace(
+        preset, epochs=settings.epochs or preset.epochs_for(anchors.states[..., 3].max())
+    )
     device = torch.device(
         "cuda" if settings.device != "cpu" and torch.cuda.is_available() else "cpu"
     )
